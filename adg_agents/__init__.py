@@ -1,0 +1,1 @@
+"""The case, the microgrids' LPs, the agents and their strategies."""

@@ -1,0 +1,1 @@
+"""The command line, runs, studies and figures."""

@@ -1,0 +1,1 @@
+"""The exact solution of the game, and the audit of any outcome."""
