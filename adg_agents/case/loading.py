@@ -1,14 +1,79 @@
 """Reading a case from a file, a built-in name or a mapping."""
 
-import json
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from adg_agents.case.document import Document, Fault, read_yaml
+from adg_agents.case.faults import near_key, validate
+from adg_agents.case.overrides import override
+from adg_agents.case.quantities import describe
+from adg_agents.case.references import FileReference, ReferenceResolver
 from adg_agents.case.schema import Case
+from adg_agents.case.structure import plain_copy
+from adg_agents.errors import InputError
+
+BUILTIN_CASES = ("paper", "vehicles")
+BUILTIN_FOLDER = Path(__file__).with_name("builtin")
+
+_TEXT_KEYS = {"name", "currency", *FileReference.model_fields} - {"scale"}
 
 
-def load_case(source: str | Path | Mapping[str, Any]) -> Case:
-    if isinstance(source, Mapping):
-        return Case.model_validate(source)
-    return Case.model_validate(json.loads(Path(source).read_text(encoding="utf-8")))
+def load_case(
+    source: str | Path | Mapping[str, Any] | Case,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    folder: str | Path | None = None,
+) -> Case:
+    """Read, resolve and check a case. An InputError lists every fault with its file, line and field.
+
+    `source` is a built-in name, the path of a YAML or JSON file, a mapping or a case.
+    `overrides` sets fields by dotted key, such as `{"microgrids.MG1.demand_sigma": 0.1}`.
+    Data files are sought in `folder`: by default the case file's own, or else the current one.
+    """
+    faults: list[Fault] = []
+    if isinstance(source, Mapping | Case):
+        document, home = Document(plain_copy(source), "case"), Path()
+    else:
+        path = _case_path(source)
+        document, home = _read_case_file(path, faults), path.parent
+    document = _with_overrides(document, overrides or {})
+    resolver = ReferenceResolver(document, home if folder is None else Path(folder))
+    horizon = resolver.resolve()
+    return validate(Case, document, faults=faults + resolver.faults, context=horizon)
+
+
+def _case_path(source: str | Path) -> Path:
+    if isinstance(source, str) and source in BUILTIN_CASES:
+        return BUILTIN_FOLDER / f"{source}.yaml"
+    path = Path(source)
+    if str(source).isidentifier() and not path.exists():
+        near = near_key(str(source), BUILTIN_CASES)
+        hint = f"did you mean {near}?" if near else f"the built-in cases are {', '.join(BUILTIN_CASES)}"
+        raise InputError(f"{source}: no such file or built-in case; {hint}")
+    return path
+
+
+def _read_case_file(path: Path, faults: list[Fault]) -> Document:
+    document = read_yaml(path, text_keys=_TEXT_KEYS, faults=faults)
+    if not isinstance(document.data, dict):
+        found = describe(document.data)
+        raise InputError(f"{path}: a case is YAML or JSON with the keys disco and microgrids, not {found}")
+    data = plain_copy(document.data)
+    data.pop("$schema", None)  # how a JSON file tells an editor its schema
+    if data.get("name") is None:
+        data["name"] = path.stem
+    return replace(document, data=data)
+
+
+def _with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document:
+    overridden, refusals = [], []
+    for key, value in overrides.items():
+        try:
+            overridden.append(override(document.data, str(key), value))
+        except ValueError as error:
+            refusals.append(f"{document.source}: cannot set {key}: {error}")
+    if refusals:
+        raise InputError("\n".join(refusals))
+    return replace(document, overridden=tuple(overridden))

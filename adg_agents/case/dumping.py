@@ -1,0 +1,18 @@
+"""Writing a resolved case as YAML."""
+
+import yaml
+
+from adg_agents.case.schema import Case
+from adg_agents.case.structure import plain_copy
+
+
+def dump_case(case: Case) -> str:
+    """YAML that needs no data file and loads back equal."""
+    return yaml.dump(
+        plain_copy(case),
+        Dumper=getattr(yaml, "CSafeDumper", yaml.SafeDumper),
+        sort_keys=False,
+        allow_unicode=True,
+        default_flow_style=None,
+        width=100,
+    )

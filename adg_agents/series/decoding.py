@@ -1,0 +1,70 @@
+"""Bytes to text, as Windows, editors and spreadsheets save it."""
+
+import codecs
+import re
+import stat
+from pathlib import Path
+
+from adg_agents.errors import InputError
+
+MEGABYTE = 1_000_000
+
+# UTF-32 comes first, since its little-endian mark begins like UTF-16's.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def read_bytes(path: Path, max_megabytes: int) -> bytes:
+    """The file's content, or an InputError that says why it cannot be had."""
+    limit = max_megabytes * MEGABYTE
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError(f"{path}: this is a folder, not a file")
+        if status.st_size <= limit:
+            with path.open("rb") as file:
+                content = file.read(status.st_size or limit + 1)  # a pipe states no size
+            if len(content) <= limit:
+                return content
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    raise InputError(f"{path}: the file is larger than the limit of {max_megabytes} MB")
+
+
+def decode(content: bytes, path: Path, encoding: str | None = None) -> tuple[str, str]:
+    """The text, with every line ended by a line feed, and the name of its encoding."""
+    encoding = encoding or _marked_encoding(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"{path}: there is no encoding called {encoding!r}") from None
+    except UnicodeError:
+        if encoding:
+            raise InputError(f"{path}: the file is not valid {encoding} text; save it as UTF-8") from None
+        encoding = "windows-1252"
+        text = content.decode(encoding, errors="replace")
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")  # old Windows tools end a file with Ctrl-Z
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file")
+    if "\r" in text:
+        text = re.sub(r"\r\r?\n|\r", "\n", text)
+    return text, encoding or "utf-8"
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows itself by a zero in every other byte of Latin text.
+    head = content[:400]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
