@@ -1,1 +1,21 @@
-"""The exact solution of the game, and the audit of any outcome."""
+"""The exact solution of the game, and the audit of any outcome. docs/api.md lists what is public."""
+
+from verification.auditing import Audit, AuditError, audit
+from verification.central import Central, solve_central
+from verification.checking import PriceCheck, check_prices
+from verification.exact import solve_exact
+from verification.verdict import Comparison, Exact, compare
+
+__all__ = [
+    "Audit",
+    "AuditError",
+    "Central",
+    "Comparison",
+    "Exact",
+    "PriceCheck",
+    "audit",
+    "check_prices",
+    "compare",
+    "solve_central",
+    "solve_exact",
+]

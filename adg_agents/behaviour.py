@@ -1,0 +1,36 @@
+"""How a microgrid answers. Subclass `Behaviour` to make one answer differently."""
+
+import numpy as np
+
+from adg_agents.arrays import Array
+from adg_agents.lp.solvers import Backend
+from adg_agents.messages import Decision, Reply
+from adg_agents.microgrid_lp import MicrogridProgram
+from adg_agents.scheduling import Scheduler
+
+# A schedule ties with the best one when it costs more by less than this share of a typical bill.
+TIE_TOLERANCE = 1e-8
+
+
+class Behaviour:
+    """A truthful microgrid that minimises its expected cost with its own LP."""
+
+    def __init__(self, microgrid: MicrogridProgram, lp: Backend = "scipy") -> None:
+        self._microgrid = microgrid
+        self._scheduler = Scheduler(microgrid, lp)
+
+    def reply(self, prices: Array) -> Reply:
+        """The best reply to one price a period."""
+        values = self._scheduler.cheapest(prices)
+        return Reply(self._microgrid.exchange(values), self._microgrid.own_cost(values))
+
+    def decide(self, prices: Array, exchange: Array) -> Decision:
+        """Accept an exchange that is deliverable and costs no more than the reply to these prices."""
+        values = self._scheduler.delivering(exchange)
+        if values is None:
+            return Decision(accepted=False)
+        own_cost, best = self._microgrid.own_cost(values), self.reply(prices)
+        bill_change = self._microgrid.step_hours * float(np.dot(prices, exchange - best.exchange))
+        if own_cost - best.own_cost + bill_change > TIE_TOLERANCE * self._scheduler.money_size(prices):
+            return Decision(accepted=False)
+        return Decision(True, own_cost)

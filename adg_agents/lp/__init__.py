@@ -1,0 +1,1 @@
+"""Linear programs: their data, their device-sized blocks and their solvers."""

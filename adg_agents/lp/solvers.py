@@ -1,0 +1,139 @@
+"""Two ways to solve one LP again and again under changing costs."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from time import perf_counter
+from typing import Any, Literal, Protocol
+
+import highspy
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+
+from adg_agents.arrays import Array
+from adg_agents.errors import InputError
+from adg_agents.lp.program import LinearProgram, unit_for
+
+Backend = Literal["scipy", "highspy"]
+Status = highspy.HighsModelStatus
+
+# HiGHS's tolerances are absolute, 1e-7. Costs near 1e3 and powers near 1e1 make them tight in any units.
+COST_SIZE = 1024.0
+POWER_SIZE = 16.0
+RESIDUAL_LIMIT = 1e-5
+
+
+class SolverError(RuntimeError):
+    """HiGHS gave neither a solution nor a verdict of infeasible."""
+
+
+class UnboundedError(SolverError):
+    pass
+
+
+class _Clock(threading.local):
+    """Seconds that this thread has spent in solver calls."""
+
+    seconds = 0.0
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        start = perf_counter()
+        try:
+            yield
+        finally:
+            self.seconds += perf_counter() - start
+
+
+solver_clock = _Clock()
+
+
+def highs_model(program: LinearProgram, **options: Any) -> highspy.Highs:
+    model = highspy.Highs()
+    for name, value in {"output_flag": False, **options}.items():
+        model.setOptionValue(name, value)
+    matrix, no_entries = program.matrix, np.zeros(0, np.int32)
+    model.addCols(
+        len(program.cost), program.cost, program.lower, program.upper, 0, no_entries, no_entries, []
+    )
+    rows = len(program.row_lower)
+    model.addRows(
+        rows, program.row_lower, program.row_upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+    )
+    return model
+
+
+def run_lp(model: highspy.Highs) -> bool:
+    """Solve from the last basis; True if optimal, False if infeasible. Anything but optimal is tried cold too."""
+    with solver_clock.running():
+        model.run()
+        if model.getModelStatus() != Status.kOptimal:
+            model.clearSolver()
+            model.run()
+    status = model.getModelStatus()
+    if status == Status.kUnbounded:
+        raise UnboundedError("the LP is unbounded")
+    if status not in (Status.kOptimal, Status.kInfeasible):
+        raise SolverError(f"HiGHS stopped with: {model.modelStatusToString(status)}")
+    return bool(status == Status.kOptimal)
+
+
+class Solver(Protocol):
+    def minimise(self, cost: Array) -> Array | None:
+        """The best values under this cost, or None if the program is infeasible."""
+
+
+class _ScaledSolver:
+    """Presolve stays off: it has called feasible programs infeasible, and small LPs gain nothing from it."""
+
+    def __init__(self, program: LinearProgram, power: float) -> None:
+        self._unit = unit_for(power) / POWER_SIZE
+        self._program = program.in_units(self._unit)
+
+    def minimise(self, cost: Array) -> Array | None:
+        if not len(cost):
+            return cost if self._program.violation(cost) <= 1e-7 else None
+        values = self._solve(cost * (COST_SIZE / (np.abs(cost).max() or 1.0)))
+        return None if values is None else values * self._unit
+
+    def _solve(self, cost: Array) -> Array | None:
+        raise NotImplementedError
+
+
+class ScipySolver(_ScaledSolver):
+    """`milp` without integers is SciPy's shortest way into HiGHS; `linprog` spends longer on its input."""
+
+    def __init__(self, program: LinearProgram, power: float) -> None:
+        super().__init__(program, power)
+        scaled = self._program
+        self._bounds = Bounds(scaled.lower, scaled.upper)
+        self._rows = LinearConstraint(scaled.matrix.tocsc(), scaled.row_lower, scaled.row_upper)
+
+    def _solve(self, cost: Array) -> Array | None:
+        with solver_clock.running():
+            result = milp(cost, constraints=self._rows, bounds=self._bounds, options={"presolve": False})
+        if result.status == 2:
+            return None
+        if result.status != 0 or self._program.violation(result.x) > RESIDUAL_LIMIT:
+            raise SolverError(f"SciPy's HiGHS gave no usable solution: {result.message}")
+        return np.asarray(result.x)
+
+
+class WarmSolver(_ScaledSolver):
+    """A highspy model that starts each solve from the last basis."""
+
+    def __init__(self, program: LinearProgram, power: float) -> None:
+        super().__init__(program, power)
+        self._model = highs_model(self._program, presolve="off")
+        self._columns = np.arange(len(program.cost), dtype=np.int32)
+
+    def _solve(self, cost: Array) -> Array | None:
+        self._model.changeColsCost(len(cost), self._columns, cost)
+        return np.array(self._model.getSolution().col_value) if run_lp(self._model) else None
+
+
+def make_solver(program: LinearProgram, power: float, backend: Backend) -> Solver:
+    """`power` is the size of a typical variable."""
+    if backend not in ("scipy", "highspy"):
+        raise InputError(f"lp: {backend!r} is not a solver; choose scipy or highspy")
+    return (ScipySolver if backend == "scipy" else WarmSolver)(program, power)

@@ -1,0 +1,40 @@
+"""The replies that the Disco remembers.
+
+A reply (exchange, own cost) teaches two things. Any mix of a microgrid's replies is deliverable at no more
+than the mixed cost, and at any prices its least cost is at most that of any one reply.
+"""
+
+import numpy as np
+
+from adg_agents.arrays import Array, Indices
+
+
+class Memory:
+    """A fixed number of slots for each microgrid. A new reply replaces the one unused for longest."""
+
+    def __init__(self, microgrids: int, periods: int, slots: int) -> None:
+        self.slots = slots
+        self.exchange = np.zeros((microgrids, slots, periods))
+        self.own_cost = np.full((microgrids, slots), np.inf)
+        self.last_used = np.zeros((microgrids, slots), np.int64)
+        self.in_use = np.zeros(
+            (microgrids, slots), np.int8
+        )  # by how many LPs; these slots are never replaced
+        self.clock = 0
+        self._filled = 0
+        self._everyone = np.arange(microgrids)
+
+    def cheapest(self, prices: Array) -> tuple[Array, Indices]:
+        """For each microgrid's prices, the least cost among its remembered replies, and that reply's slot."""
+        filled = max(self._filled, 1)
+        costs = self.own_cost[:, :filled] + (self.exchange[:, :filled] @ prices[:, :, None])[:, :, 0]
+        slots = costs.argmin(axis=1)
+        return costs[self._everyone, slots], slots
+
+    def add(self, microgrids: Indices, exchange: Array, own_cost: Array) -> None:
+        self.clock += 1
+        age = np.where(self.in_use[microgrids], self.clock, self.last_used[microgrids])
+        slots = age.argmin(axis=1)
+        self.exchange[microgrids, slots], self.own_cost[microgrids, slots] = exchange, own_cost
+        self.last_used[microgrids, slots] = self.clock
+        self._filled = max(self._filled, int(slots.max()) + 1)

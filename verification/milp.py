@@ -1,0 +1,98 @@
+"""A MILP put together from named groups of columns and rows."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from adg_agents.arrays import Array, Indices
+from adg_agents.lp.program import LinearProgram
+from adg_agents.lp.solvers import highs_model
+
+# Names are made only when a file is written.
+Names = Callable[[], Iterable[str]]
+Numbers = float | Array
+# Coefficients and the columns they multiply: a matrix, or numbers that pair the n-th row with the n-th column.
+Term = tuple[sparse.sparray | Numbers, Indices]
+
+
+class Milp:
+    """Maximise `offset` plus the gains of the columns."""
+
+    def __init__(self) -> None:
+        self.offset = 0.0
+        self.width = self.height = 0
+        self._columns: list[Array] = []
+        self._limits: list[Array] = [np.zeros((2, 0))]
+        self._entries: list[tuple[Indices, Indices, Array]] = []
+        self._gains: list[tuple[Indices, Array]] = []
+        self._column_names: list[Names] = []
+        self._row_names: list[Names] = []
+
+    def columns(self, names: Names, lower: Numbers, upper: Array, binary: bool = False) -> Indices:
+        count = len(upper)
+        self._columns.append(
+            np.array([np.broadcast_to(lower, count), upper, np.full(count, binary)], dtype=float)
+        )
+        self._column_names.append(names)
+        self.width += count
+        return np.arange(self.width - count, self.width, dtype=np.int32)
+
+    def binaries(self, names: Names, count: int) -> Indices:
+        return self.columns(names, 0.0, np.ones(count), binary=True)
+
+    def rows(
+        self, names: Names, terms: Sequence[Term], lower: Numbers = -np.inf, upper: Numbers = np.inf
+    ) -> Indices:
+        count = 0
+        for coefficients, columns in terms:
+            if isinstance(coefficients, sparse.sparray):
+                entries = coefficients.tocoo()
+                count = entries.shape[0]
+                self._entries.append((entries.row + self.height, columns[entries.col], entries.data))
+            else:
+                count = len(columns)
+                rows = np.arange(self.height, self.height + count, dtype=np.int32)
+                self._entries.append((rows, columns, np.broadcast_to(coefficients, count)))
+        self._limits.append(
+            np.array([np.broadcast_to(lower, count), np.broadcast_to(upper, count)], dtype=float)
+        )
+        self._row_names.append(names)
+        self.height += count
+        return np.arange(self.height - count, self.height, dtype=np.int32)
+
+    def gain(self, columns: Indices, gains: Numbers) -> None:
+        self._gains.append((columns, np.broadcast_to(gains, len(columns))))
+
+    def forget_gains(self) -> None:
+        self.offset, self._gains = 0.0, []
+
+    def relaxation(self) -> LinearProgram:
+        """Without integrality or offset, and negated so as to minimise."""
+        lower, upper, _ = np.hstack(self._columns)
+        cost = np.zeros(self.width)
+        for columns, gains in self._gains:
+            np.subtract.at(cost, columns, gains)
+        rows, columns, values = (np.concatenate(parts) for parts in zip(*self._entries, strict=True))
+        matrix = sparse.csr_array((values, (rows, columns)), (self.height, self.width))
+        matrix.eliminate_zeros()
+        return LinearProgram(cost, lower, upper, matrix, *np.hstack(self._limits))
+
+    def binary_columns(self) -> Indices:
+        return np.flatnonzero(np.hstack(self._columns)[2]).astype(np.int32)
+
+    def to_highs(self, *, integer: bool = True, **options: object) -> highspy.Highs:
+        """A model that minimises the negated objective."""
+        model = highs_model(self.relaxation(), **options)
+        model.changeObjectiveOffset(-self.offset)
+        if integer:
+            binaries = self.binary_columns()
+            model.changeColsIntegrality(len(binaries), binaries, np.ones(len(binaries), np.uint8))
+        return model
+
+    def column_names(self) -> list[str]:
+        return [name for names in self._column_names for name in names()]
+
+    def row_names(self) -> list[str]:
+        return [name for names in self._row_names for name in names()]
