@@ -1,0 +1,39 @@
+"""What the strategies that treat profit as a black box share."""
+
+import numpy as np
+
+from adg_agents.arrays import Array
+from adg_agents.messages import Offer
+from adg_agents.strategies.base import Moves, Strategy
+
+
+class BlackBox(Strategy):
+    """Searches positions in the unit cube, where 0 is a price's floor and 1 its cap."""
+
+    hears_costs = False
+    # Each MWh beyond a wholesale limit counts as a loss of this many typical prices.
+    breach_price = 1.0
+
+    @property
+    def dimension(self) -> int:
+        return self.rules.price_cap.size
+
+    def start(self) -> Array:
+        """The position of the wholesale prices."""
+        rules = self.rules
+        markup, band = rules.lawful(rules.wholesale_price) - rules.price_floor, rules.price_cap - rules.price_floor
+        return np.divide(markup, band, out=np.zeros_like(band), where=band > 0).ravel()
+
+    def opening(self) -> Moves[None]:
+        """The ends of the band: one of them nearly always keeps the limits, so there is an early agreement."""
+        for end in (0.0, 1.0):
+            yield from self.loss(np.full(self.dimension, end), "opening")
+
+    def loss(self, position: Array, phase: str) -> Moves[float]:
+        """Offer the prices at a position, and score the exchanges that come back."""
+        rules = self.rules
+        share = np.reshape(position, rules.price_cap.shape)
+        prices = rules.lawful(rules.price_floor + share * (rules.price_cap - rules.price_floor))
+        replies = yield Offer(prices, phase)
+        breach = rules.step_hours * float(np.abs(rules.exchange_rows.excess(replies.exchange)).sum())
+        return self.breach_price * rules.price_size * breach - rules.profit(prices, replies.exchange)
