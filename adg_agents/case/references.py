@@ -18,6 +18,7 @@ from adg_agents.case.structure import Location, find_series, put
 from adg_agents.errors import InputError
 from adg_agents.series import DataWarning, Reading, read_series
 from adg_agents.series.reading import MAX_PERIODS, DateOrder, DecimalMark, Stamps
+from adg_agents.series.units import same_currency
 
 _WHOLESALE_PRICE = ("disco", "wholesale_price")
 
@@ -117,7 +118,7 @@ class ReferenceResolver:
 
     def _compare_currency(self, location: Location, reading: Reading) -> None:
         currency = str(self._document.data.get("currency") or Case.model_fields["currency"].default)
-        if reading.currency and not reading.is_in(currency):
+        if reading.currency and not same_currency(reading.currency, currency):
             self._warn(
                 location,
                 f"the file's prices are in {reading.currency}, but the case's currency is {currency}. "

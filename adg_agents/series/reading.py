@@ -30,7 +30,3 @@ class Reading:
     column: str = ""
     notes: tuple[str, ...] = ()
     """What was understood, in sentences."""
-
-    def is_in(self, currency: str) -> bool:
-        """Whether the prices can be in this currency; `$` fits any dollar."""
-        return self.currency in (None, currency)

@@ -1,0 +1,53 @@
+"""Noticing that a file holds several series one under another, such as one for each zone."""
+
+import pandas as pd
+
+from adg_agents.series.cells import Kind
+from adg_agents.series.request import DataError, listing
+from adg_agents.series.table import Column, Rows, Table, distinct_cells
+from adg_agents.series.time_columns import TimeColumns
+
+_SHORTEST_DAY = 23
+
+
+def refuse_several_series(table: Table, rows: Rows, values: Column, times: TimeColumns | None) -> None:
+    if times is None:
+        _refuse_stacked_days(table, rows)
+        return
+    keys = pd.DataFrame({index: column.cells[rows] for index, column in enumerate(times.used)})
+    if times.day is not None:
+        keys["date"] = times.dates[0][rows]
+    groups = keys.groupby(list(keys.columns), sort=False).ngroup().to_numpy()
+    sizes = pd.Series(groups).value_counts()
+    if 2 * (sizes > 1).sum() <= len(sizes):
+        return
+    together = rows[groups == sizes.index[0]]
+    differing = [
+        column
+        for column in table.columns
+        if column is not values
+        and len(distinct_cells(column, together)) > 1
+        and column.kind is not Kind.MISSING
+    ]
+    labels = [column for column in differing if column.kind is Kind.TEXT] or differing
+    if labels:
+        raise _choose(f"there are {len(together):,} rows for each period", labels, rows)
+    if times.clock is None:
+        raise DataError(
+            f"there are {len(together):,} rows for each date, but no column gives the time of day"
+        )
+
+
+def _refuse_stacked_days(table: Table, rows: Rows) -> None:
+    for column in table.columns:
+        if column.kind is Kind.TEXT:
+            counts = pd.Series(column.cells[rows]).value_counts().drop("", errors="ignore")
+            if len(counts) > 1 and counts.min() == counts.max() >= _SHORTEST_DAY:
+                raise _choose(f"there are {len(counts):,} series, one under another", [column], rows)
+
+
+def _choose(problem: str, labels: list[Column], rows: Rows) -> DataError:
+    choices = "; ".join(f"{column} has {listing(distinct_cells(column, rows))}" for column in labels[:3])
+    name, value = labels[0].name, distinct_cells(labels[0], rows)[0]
+    example = f'where: {{{name}: {value}}} (--where "{name}={value}")'
+    return DataError(f"{problem}. {choices}. Pick one as in {example}")

@@ -1,0 +1,96 @@
+"""What a user asks of a data file, and the words for asking more."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import get_args
+from zoneinfo import ZoneInfo
+
+from adg_agents.errors import InputError
+from adg_agents.series.reading import DateOrder, DecimalMark, Quantity, Stamps
+
+
+class DataError(InputError):
+    """A fault in a data file. The reader adds the file's name."""
+
+
+class NotInTableError(DataError):
+    """The table lacks what was asked for, which another sheet may have."""
+
+
+@dataclass(frozen=True)
+class Request:
+    column: str | None
+    days: tuple[date, date] | None
+    """The first and the last."""
+    where: Mapping[str, str]
+    time_column: str | None
+    stamps: Stamps | None
+    step_hours: float | None
+    quantity: Quantity | None
+    scale: float
+    date_order: DateOrder | None
+    decimal: DecimalMark | None
+    unit: str | None
+    zone: ZoneInfo | None
+
+    def __post_init__(self) -> None:
+        choices = {"stamps": Stamps, "quantity": Quantity, "date_order": DateOrder, "decimal": DecimalMark}
+        for name, kind in choices.items():
+            if getattr(self, name) not in (None, *get_args(kind)):
+                raise DataError(f"{name} must be {' or '.join(get_args(kind))}, not {getattr(self, name)!r}")
+        if self.step_hours is not None and not 1 / 3600 <= self.step_hours <= 366 * 24:
+            raise DataError(
+                f"{option('step_hours')} must be from a second to a year, not {self.step_hours:g}"
+            )
+        if not math.isfinite(self.scale):
+            raise DataError(f"{option('scale')} must be finite")
+
+
+@dataclass
+class Remarks:
+    """What the reader understood, and what it doubts."""
+
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+
+def parse_days(day: str | date | None) -> tuple[date, date] | None:
+    if day is None:
+        return None
+    try:
+        days = [_iso_day(text.strip()) for text in str(day).split("..", 1)]
+    except ValueError:
+        raise DataError(
+            f"{option('day')} must be a date like 2024-05-12, or 2024-05-12..2024-05-14, not {str(day)!r}"
+        ) from None
+    if days[0] > days[-1]:
+        raise DataError(f"{option('day')} {day} ends before it begins")
+    return days[0], days[-1]
+
+
+def _iso_day(text: str) -> date:
+    match = re.fullmatch(r"([12]\d{3})[-/.](\d\d?)[-/.](\d\d?)(?:[T ]00:00(?::00)?)?", text)
+    if not match:
+        raise ValueError(text)
+    return date(*map(int, match.groups()))
+
+
+def parse_zone(name: str | None) -> ZoneInfo | None:
+    try:
+        return None if name is None else ZoneInfo(name)
+    except (LookupError, ValueError, OSError):
+        raise DataError(f"{option('timezone')} must be a name like Europe/Berlin, not {name!r}") from None
+
+
+def option(key: str, value: str = "") -> str:
+    """An option as a case file and as the command line spell it."""
+    flag = "--" + key.replace("_", "-")
+    return f"{key}: {value} ({flag} {value})" if value else f"{key} ({flag})"
+
+
+def listing(items: Iterable[object], most: int = 30) -> str:
+    words = [str(item) for item in items]
+    return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")

@@ -1,0 +1,80 @@
+"""The rows of a table that has no clock: a bare column, or one with numbered periods."""
+
+import re
+from datetime import timedelta
+
+from adg_agents.series.cells import Kind, is_comment, is_missing, is_mostly_digits, kind_of
+from adg_agents.series.clock_changes import HOUR
+from adg_agents.series.crowding import refuse_several_series
+from adg_agents.series.labels import clock_of
+from adg_agents.series.reading import MAX_PERIODS
+from adg_agents.series.request import DataError, Remarks
+from adg_agents.series.table import Column, Rows, Table
+from adg_agents.series.time_columns import TimeColumns
+from adg_agents.series.timeline import Timeline
+from adg_agents.series.vocabulary import HOUR_WORDS
+
+_SUMMARY = re.compile(r"(?i)(?:total|sum|summe|gesamt|mean|average|avg|mittel\w*|min|minimum|max|maximum)\W*")
+_FULL_DAYS = (24, 48, 96)
+
+
+def bare_timeline(table: Table, rows: Rows, values: Column, remarks: Remarks) -> Timeline:
+    refuse_several_series(table, rows, values, None)
+    if len(rows) > 10 * MAX_PERIODS:
+        raise DataError(
+            f"{len(rows):,} rows and no dates to pick a day by; the limit is {MAX_PERIODS:,} periods"
+        )
+    kept = [
+        row for row in rows.tolist() if not any(_SUMMARY.fullmatch(column[row]) for column in table.columns)
+    ]
+    while kept and _is_footer(table, values, kept[-1]):
+        kept.pop()
+    filled = [row for row in kept if any(column[row] for column in table.columns)]
+    # In a lone column an empty line is an empty cell, unless it is plainly there for looks.
+    if len(table.columns) > 1 or (len(filled) > 2 and filled == kept[::2]):
+        kept = filled
+    elif len(filled) in _FULL_DAYS and len(filled) < len(kept):
+        remarks.doubts.append(f"empty lines were skipped, since the {len(filled)} values make a whole day")
+        kept = filled
+    remarks.notes.append("The file has no times, so the rows are taken in order, one a period.")
+    return Timeline(kept, [f"period {number}" for number in range(1, len(kept) + 1)])
+
+
+def _is_footer(table: Table, values: Column, row: int) -> bool:
+    cells = [column[row] for column in table.columns]
+    if values[row] and (is_missing(values[row]) or is_mostly_digits(values[row])):
+        return False
+    return is_comment(cells[0]) or all(kind_of(cell) is not Kind.NUMBER for cell in cells)
+
+
+def is_counted(times: TimeColumns, rows: Rows) -> bool:
+    """Whether the only times are numbers of hours or periods."""
+    clocks = [clock for row in rows[:100].tolist() if (clock := clock_of(times, row))]
+    return times.day is None and all(clock.number is not None and not clock.quarter for clock in clocks)
+
+
+def counted_timeline(
+    table: Table, rows: Rows, values: Column, times: TimeColumns, remarks: Remarks
+) -> Timeline:
+    assert times.clock is not None
+    refuse_several_series(table, rows, values, times)
+    is_hours = bool(times.clock.words & (HOUR_WORDS - {"time"}))
+    noun = "hour" if is_hours else "period"
+    by_number: dict[tuple[int, str], int] = {}
+    for row in rows.tolist():
+        clock, line = clock_of(times, row), table.lines[row]
+        if clock is None or clock.number is None:
+            if is_mostly_digits(times.clock[row]) and not is_missing(values[row]):
+                raise DataError(f"line {line}: {times.clock[row]!r} under {times.clock} is no whole number")
+        elif (earlier := by_number.setdefault((clock.number, clock.mark), row)) != row:
+            raise DataError(f"{noun} {clock.number} is repeated, on lines {table.lines[earlier]} and {line}")
+    numbers = {number for number, _ in by_number}
+    if not numbers:
+        raise DataError(f"no row has a number under {times.clock}")
+    first = 1 if min(numbers) == 2 and len(numbers) > 20 else min(numbers)
+    if missing := set(range(first, max(numbers))) - numbers:
+        raise DataError(f"no row for {noun} {min(missing)}")
+    remarks.notes.append(f"The rows are in the order of {times.clock}; the file has no dates.")
+    keys = sorted(by_number)
+    step: timedelta | None = HOUR if is_hours else None
+    return Timeline([by_number[key] for key in keys], [f"{noun} {number}" for number, _ in keys], step)
