@@ -1,0 +1,83 @@
+"""The arguments and options that several commands share."""
+
+import math
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from adg_agents.errors import InputError
+
+
+class Lp(StrEnum):
+    scipy = "scipy"
+    highspy = "highspy"
+
+
+class FigureFormat(StrEnum):
+    png = "png"
+    svg = "svg"
+    pdf = "pdf"
+
+
+def _seconds(value: float) -> float:
+    if not value > 0:
+        raise typer.BadParameter("must be above 0")
+    return value
+
+
+def _finite_positive(value: float | None) -> float | None:
+    if value is not None and not 0 < value < math.inf:
+        raise typer.BadParameter("must be a finite number above 0")
+    return value
+
+
+def pairs(option: str, form: str, given: list[str] | None) -> dict[str, str]:
+    """Split at the last `=`, since a name may hold one."""
+    split = [entry.rpartition("=") for entry in given or ()]
+    for entry, (key, _, value) in zip(given or (), split, strict=True):
+        if not key or not value:
+            raise InputError(f"{option}: write {form}, not {entry!r}")
+    return {key: value for key, _, value in split}
+
+
+CaseArgument = Annotated[
+    str, typer.Argument(metavar="CASE", help="A case file, or a built-in name: paper, vehicles.")
+]
+StrategyOption = Annotated[
+    str,
+    typer.Option(
+        "--strategy",
+        metavar="NAME",
+        help="penalty, tatonnement, coordinate, cma, differential, or your own as module:Class.",
+    ),
+]
+RoundsOption = Annotated[int, typer.Option("--rounds", metavar="N", min=1, help="The most rounds to hold.")]
+SeedOption = Annotated[
+    int, typer.Option("--seed", metavar="N", min=0, help="The same seed gives the same result.")
+]
+LpOption = Annotated[Lp, typer.Option("--lp", help="The microgrids' solver; highspy is faster.")]
+BehaviourOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--behaviour", metavar="NAME=module:Class", help="Replace a microgrid's behaviour. Repeatable."
+    ),
+]
+TimeLimitOption = Annotated[
+    float, typer.Option("--time-limit", metavar="SECONDS", callback=_seconds, help="For the exact solve.")
+]
+BigMOption = Annotated[
+    float | None,
+    typer.Option(
+        "--big-m",
+        metavar="M",
+        callback=_finite_positive,
+        help="Solve the paper's formulation as printed, with this M. Its answer is unproven.",
+    ),
+]
+OutOption = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Store the result here.")]
+OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace what an earlier run wrote.")]
+FigureFormatOption = Annotated[FigureFormat, typer.Option("--figure-format", help="The plots' file type.")]
+NoPlotsOption = Annotated[bool, typer.Option("--no-plots", help="Draw no plots.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]

@@ -1,0 +1,32 @@
+"""`adg report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from adg_agents.errors import InputError
+from experiments.cli import options
+from experiments.cli.console import stdout
+from experiments.cli.progress import working
+from experiments.storage import layout
+from experiments.storage.files import check_writable
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a stored run or sweep.")],
+    figure_format: options.FigureFormatOption = options.FigureFormat.png,
+) -> None:
+    """Draw the plots and one HTML page from a stored run or sweep, with no solve."""
+    from experiments.report.run_report import write_run_report
+    from experiments.storage.loading import load_result
+
+    if folder.name == layout.RESULT and folder.is_file():
+        folder = folder.parent
+    if not folder.is_dir():
+        raise InputError(f"{folder}: no such folder")
+    check_writable(folder)
+    with working() as tell:
+        tell("Drawing the plots", "")
+        write_run_report(load_result(folder), folder, figure_format.value)
+    stdout.print(str(folder / layout.REPORT), soft_wrap=True)

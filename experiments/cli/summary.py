@@ -1,0 +1,35 @@
+"""A result in the terminal. The verdict comes last, where the eye lands."""
+
+from rich.text import Text
+
+from experiments.cli.console import print_table, stdout
+from experiments.result import Result
+from experiments.summary.published import table_4
+from experiments.summary.tables import cost_table, price_table, totals_table
+from experiments.summary.verdict import describe_case, headline
+
+MICROGRIDS_LISTED = 8
+PERIODS_LISTED = 25
+TARIFFS_LISTED = 2
+COLOURS = {
+    "match": "green",
+    "optimal": "green",
+    "agreed": "green",
+    "infeasible": "red",
+    "no agreement": "red",
+}
+
+
+def print_summary(result: Result) -> None:
+    stdout.print(Text.assemble((result.case.name, "bold"), f": {describe_case(result.case)}\n"))
+    tables = (
+        price_table(result, PERIODS_LISTED, TARIFFS_LISTED),
+        table_4(result),
+        cost_table(result, MICROGRIDS_LISTED),
+        totals_table(result),
+    )
+    for table in filter(None, tables):
+        print_table(table)
+    verdict = headline(result)
+    stdout.print(f"Verdict: {verdict.word}", style=f"bold {COLOURS.get(verdict.word, 'yellow')}")
+    stdout.print(verdict.text, soft_wrap=not stdout.is_terminal)

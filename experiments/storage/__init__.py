@@ -1,0 +1,1 @@
+"""Results on disk. docs/results.md defines the format."""

@@ -1,0 +1,1 @@
+"""A result in words and small tables, for the terminal and the report alike."""

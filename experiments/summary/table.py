@@ -1,0 +1,34 @@
+"""A table that is ready to show, and how its numbers are written."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Table:
+    """Every cell is plain text. The first `labels` columns are words, and the rest are numbers."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+    labels: int = 1
+
+
+def amount(value: float | None, size: float | None = None, decimals: int = 2) -> str:
+    """With more decimals where `size`, the largest of the numbers around it, is below 1."""
+    if value is None or not math.isfinite(value):
+        return "-"
+    size = abs(value if size is None else size)
+    if 1e-9 < size < 1:
+        decimals = max(decimals, 2 - math.floor(math.log10(size)))
+    return f"{value:z,.{decimals}f}"
+
+
+def percent(share: float | None) -> str:
+    return "-" if share is None or not math.isfinite(share) else f"{share:z,.3%}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
