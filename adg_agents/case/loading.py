@@ -38,6 +38,8 @@ def load_case(
     else:
         path = _case_path(source)
         document, home = _read_case_file(path, faults), path.parent
+        if source in BUILTIN_CASES:
+            document, home = replace(document, source=str(source)), Path()
     document = _with_overrides(document, overrides or {})
     resolver = ReferenceResolver(document, home if folder is None else Path(folder))
     horizon = resolver.resolve()

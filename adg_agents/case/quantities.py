@@ -47,7 +47,8 @@ class Number:
 
     def __get_pydantic_json_schema__(self, *_: object) -> dict[str, Any]:
         bounds = {"minimum": self.minimum, "maximum": self.maximum}
-        return {"type": "number"} | {key: bound for key, bound in bounds.items() if math.isfinite(bound)}
+        schema = {"type": "number"} | {key: bound for key, bound in bounds.items() if math.isfinite(bound)}
+        return schema | {"infinite": True} if self.may_be_infinite else schema
 
 
 class ItemError(ValueError):

@@ -288,13 +288,13 @@ class Case(Part):
     """One market: a distribution company and its microgrids over some periods."""
 
     name: Text = "case"
-    """Its name in results."""
+    """Its name in results. A file's name serves if it is left out."""
     currency: Text = "USD"
     """The label of all money. Nothing is converted."""
     step_hours: Annotated[float, STEP_HOURS] = 1
-    """Length of a period, hours."""
+    """Length of a period, hours. A file of wholesale prices gives its own step if it is left out."""
     period_starts: tuple[str, ...] | None = None
-    """Each period's local clock time, such as `2024-05-12T00:00`, for plots."""
+    """Each period's clock time, such as `2024-05-12T00:00`, for plots. Data files fill it in."""
     disco: Disco
     """The distribution company."""
     microgrids: tuple[Microgrid, ...] = Field(json_schema_extra={"minItems": 1, "maxItems": MAX_MICROGRIDS})

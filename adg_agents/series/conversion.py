@@ -84,12 +84,12 @@ def _stated_unit(table: Table, column: Column, rows: list[int], request: Request
 
 
 def _statements(table: Table, column: Column, rows: list[int]) -> Iterator[tuple[str, str, bool]]:
-    """Texts that may give the unit, nearest first; each with its place, and whether it is this column's own."""
+    """Texts that may give the unit, nearest first, with their place and whether they are the column's own."""
     yield " ".join(column.headers), "the header", True
     affixes = {numeral.affix for row in rows if (numeral := read_numeral(column[row]))} - {""}
     yield _only(sorted(affixes), column), "the cells", True
     for other in table.columns:
-        if other.kind is Kind.TEXT and (other.words & _UNIT_WORDS or is_unit(other.sample[0])):
+        if other.kind is Kind.TEXT and _holds_units(other):
             cells = [cell for cell in distinct_cells(other, rows) if find_unit(cell)]
             yield _only(cells, other), f"the column {other}", False
     legend = re.compile(rf"\W*{re.escape(column.name)}\s*[:=]")
@@ -102,6 +102,11 @@ def _statements(table: Table, column: Column, rows: list[int]) -> Iterator[tuple
         yield titles[0], f'the line "{titles[0]}"', False
     elif len(currencies := {currency_in(title) for title in table.titles} - {None}) == 1:
         yield str(currencies.pop()), "the title", False
+
+
+def _holds_units(column: Column) -> bool:
+    """True of a column of `kWh`, or of `Active import (kW)`."""
+    return bool(column.words & _UNIT_WORDS) or is_unit(column.sample[0].rpartition("(")[2])
 
 
 def _states_unit(title: str) -> bool:

@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 import pandas as pd
 
 from adg_agents.series.cells import Kind, clean, is_comment, kind_of
-from adg_agents.series.layout import HEAD_ROWS, MAX_COLUMNS, Grid
+from adg_agents.series.layout import HEAD_ROWS, MAX_CELLS, MAX_COLUMNS, Grid
 from adg_agents.series.request import DataError
 from adg_agents.series.units import is_unit
 
@@ -27,8 +27,8 @@ def read_delimited(text: str, encoding: str) -> Grid:
         lines = text.split("\n", HEAD_ROWS)[:HEAD_ROWS]
     # One column to spare shows a row that is longer than its header.
     width = max(map(len, _split(lines, separator)), default=0) + 1
-    if width > MAX_COLUMNS:
-        raise DataError(f"more columns than the limit of {MAX_COLUMNS:,}")
+    if width > MAX_COLUMNS or width * text.count("\n") > MAX_CELLS:
+        raise DataError(f"the table passes the limit of {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells")
     ruler = separator.join(map(str, range(width))) + "\n"
     try:
         frame = pd.read_csv(
@@ -66,7 +66,7 @@ def _find_separator(lines: list[str]) -> str:
 
     def score(separator: str) -> float:
         cells = (cell for row in _split(sample, separator) for cell in row[:50])
-        understood = sum(len(cell) for cell in cells if kind_of(cell) not in (Kind.TEXT, Kind.MISSING))
+        understood = sum(len(cell) for cell in cells if _is_understood(cell))
         return understood / 2 if separator == " " else understood  # spaces also split plain words
 
     best = max(_NAMES, key=score)
@@ -75,18 +75,20 @@ def _find_separator(lines: list[str]) -> str:
     return "," if best == _NONE and _is_two_columns(_split(lines, ",")) else best
 
 
+def _is_understood(cell: str) -> bool:
+    return kind_of(cell) not in (Kind.TEXT, Kind.MISSING)
+
+
 def _is_two_columns(rows: list[list[str]]) -> bool:
     """Whether lines like `1,41` are two numbers, as a header of two names or a counter shows."""
-    first = next(
-        (index for index, row in enumerate(rows) if row and kind_of(row[0]) is Kind.NUMBER), len(rows)
-    )
+    first = next((index for index, row in enumerate(rows) if row and _is_understood(row[0])), len(rows))
     body = rows[first:]
     if not body or 2 * sum(len(row) > 1 for row in body) <= len(body):
         return False
     header = rows[first - 1] if first else []
     if len(header) == len(body[0]) > 1 and not (is_unit(header[1]) and not _counts(body)):
         return True
-    return len(body[0]) > 2 or (len(body) > 2 and _counts(body))
+    return len(body[0]) > 2 or kind_of(body[0][0]) is not Kind.NUMBER or (len(body) > 2 and _counts(body))
 
 
 def _counts(rows: list[list[str]]) -> bool:

@@ -142,7 +142,7 @@ def _by_clock(
     is_range = any(clock.until is not None for clock in clocks)
     if not is_range and stamps != "start":
         clocks = _with_closing_midnights(labels, clocks)
-    seems_end = says_end(times.clock) or any(clock.time == DAY for clock in clocks)
+    seems_end = says_end(times.clock) or any(clock.time == DAY and not clock.has_drifted for clock in clocks)
     is_end = not is_range and (stamps == "end" or (stamps is None and seems_end))
     is_utc = says_utc(times.clock) or (times.day is not None and says_utc(times.day) and times.utc is None)
     timed = []

@@ -15,6 +15,7 @@ from adg_agents.series.unpivoting import periods_across, unpivot
 
 HEAD_ROWS = 300
 MAX_COLUMNS = 20_000
+MAX_CELLS = 100_000_000
 _FOOT_ROWS = 30
 _DATA_TYPE = re.compile(r"string|number|float|integer|[-(\[].*", re.IGNORECASE)
 

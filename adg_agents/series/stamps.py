@@ -10,7 +10,7 @@ from functools import lru_cache
 
 from adg_agents.series.reading import DateOrder
 
-# Beginnings of the months' names in English, German, French, Spanish, Italian, Dutch and the Nordic languages.
+# How the months' names begin in the languages of western Europe.
 _MONTHS = (
     "jan|jän|ene|gen",
     "feb|fév|fev",
@@ -44,7 +44,10 @@ _TIME = (
     r"(?P<hour>\d{1,3}?)(?:[:.h]?(?P<minute>[0-5]\d)(?::?(?P<second>[0-5]\d(?:[.,]\d+)?))?)?(?!\d)"
     r" ?(?:q(?P<quarter>[1-4]))?(?:h\b|uhr)? ?(?:(?P<half>[ap])\.? ?m\b\.?)?"
 )
-_ZONE = r" ?\(?(?:(?:utc|gmt)?(?P<sign>[-+])(?P<hours>[01]?\d):?(?P<minutes>[0-5]\d)?|(?P<mark>[a-z]{1,4}|\*))?\)?"
+_ZONE = (
+    r" ?\(?(?:(?:utc|gmt)?(?P<sign>[-+])(?P<hours>[01]?\d):?(?P<minutes>[0-5]\d)?"
+    r"|(?P<mark>[a-z]{1,4}|\*))?\)?"
+)
 _CLOCK = re.compile(_TIME + _ZONE + r"(?:\[[\w/]+\])?", re.IGNORECASE)
 _DASH = re.compile(r" ?(?:[-–—/~]|\bto\b|\bbis\b) ?")
 _MARK = re.compile(r"[abxz*]|utc|gmt|me[s]?z|[a-z]{1,3}t|")
@@ -62,6 +65,8 @@ class Clock:
     offset: timedelta | None = None
     mark: str = ""
     """What may tell a repeated hour from the first: `cest`, `b`, `*`."""
+    has_drifted: bool = False
+    """Whether it was rounded from a fraction of a second, as in a series that Excel filled."""
 
 
 def split_date(cell: str) -> tuple[str, str]:
@@ -92,6 +97,8 @@ def read_date(text: str, order: DateOrder) -> date | None:
 @lru_cache(maxsize=50_000)
 def read_clock(text: str) -> Clock | None:
     """A time, an hour's number, or a range. `text` may be what follows a date."""
+    if text.startswith(",") and ":" not in text:  # the next cell, not this date's time
+        return None
     is_iso = text.startswith("T")
     text = " ".join(text.split()).lstrip("T,:_-– ").removeprefix("at ")
     if re.fullmatch(r"\d{1,3}", text):
@@ -136,4 +143,5 @@ def _single(text: str) -> Clock | None:
         quarter=int(match["quarter"]) if match["quarter"] else None,
         offset=offset,
         mark=mark,
+        has_drifted=len(match["second"] or "") > 2,
     )

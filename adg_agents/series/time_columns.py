@@ -138,18 +138,16 @@ def _best(columns: list[Column]) -> Column:
 
     best = min(map(rank, columns))
     first, *rivals = (column for column in columns if rank(column) == best)
-    # A second column that repeats the first, or is its next row, is the same clock.
-    head = first.sample[:20]
-    if any(
-        rival.sample[0] not in head[:1] + [cell for cell in head if cell != head[0]][:1] for rival in rivals
-    ):
-        if first.kind is Kind.MOMENT and not any(
-            first.sample[0] == rival.sample[1] for rival in rivals if rival.sample[1:]
-        ):
-            raise DataError(
-                f"several columns hold times: {listing([first, *rivals])}; pick one with {option('time_column')}"
-            )
+    if first.kind is Kind.MOMENT and not all(_is_same_clock(first, rival) for rival in rivals):
+        names = listing([first, *rivals])
+        raise DataError(f"several columns hold times: {names}; pick one with {option('time_column')}")
     return first
+
+
+def _is_same_clock(first: Column, second: Column) -> bool:
+    """Whether the second column repeats the first, or gives the ends of its periods."""
+    starts, others = (list(dict.fromkeys(column.cells[:2000].tolist()))[:2] for column in (first, second))
+    return others[0] in starts or starts[0] in others or len(starts) == 1
 
 
 def _is_date_alone(column: Column) -> bool:

@@ -104,9 +104,10 @@ class TimedRows:
         if self._may_be_ends(nearby, style):
             edges = label(present[0], present[0])[0] + label(present[-1], present[-1])[0]
             if _runs_like_ends(edges, step):
+                earliest, latest = min(x.time for x in edges), max(x.time for x in edges)
                 raise DataError(
-                    f"the times run from {spoken(min(x.time for x in edges))} to {spoken(max(x.time for x in edges))}, "
-                    f"as if each labelled the end of its period; give {option('stamps', 'end')}, or start if not"
+                    f"the times run from {spoken(earliest)} to {spoken(latest)}, as if each labelled the end "
+                    f"of its period; give {option('stamps', 'end')}, or start if not"
                 )
         self._doubt_utc_day(labels)
         return self._ordered(labels, style, step, (first, last), is_whole=True)
@@ -196,7 +197,7 @@ class TimedRows:
         is_utc = self.times.utc is None and all(label.instant == label.time for label in labels)
         if is_utc and self.request.zone is None and self.request.time_column is None:
             self.remarks.doubts.append(
-                f"the times are in UTC, so the day is UTC's; for the market's own, name its {option('timezone')}"
+                f"the times are in UTC, and so is the day; for the market's own, give {option('timezone')}"
             )
 
     def _several_days(self, days: list[date]) -> DataError:

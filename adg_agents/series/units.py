@@ -132,7 +132,7 @@ def _measure(tokens: list[str], text: str, is_price: bool) -> Unit | None:
         is_per = before[-1:] in (["/"], ["per"], ["pro"], ["je"])
         money = before[-3:-1] if is_per else before[-2:]
         has_money = bool(money) and (money[-1] in _SIGNS or money[-1] in _HUNDREDTHS)
-        if has_money and (is_per or watts[2] and (is_price or len(money[-1]) > 1)):
+        if has_money and (is_per or (watts[2] and (is_price or len(money[-1]) > 1))):
             return _price(money, factor, text)
         if watts[2] and (is_price or before[-1:] == ["per"] or (is_per and currency_in(text))):
             return _price([], factor, text)

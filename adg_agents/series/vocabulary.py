@@ -10,7 +10,8 @@ MONTH_WORDS = _words("month mo mm monat mois mes mese maand månad")
 DAY_WORDS = _words("day dy dd tag jour día dia giorno dag")
 DATE_WORDS = _words("date datetime timestamp stamp unix epoch datum fecha data dato zeitstempel") | DAY_WORDS
 HOUR_WORDS = _words(
-    "hour hours hr hrs h hh he hb hourending time stunde zeit uhrzeit heure hora ora uur tijd timme tid tunti godzina"
+    "hour hours hr hrs h hh he hb hourending time stunde zeit uhrzeit heure hora ora uur tijd timme tid "
+    "tunti godzina"
 )
 MINUTE_WORDS = _words("minute minutes min minuto")
 PERIOD_WORDS = _words(

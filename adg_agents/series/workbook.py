@@ -7,10 +7,10 @@ import zipfile
 from datetime import datetime, time, timedelta
 from typing import Any
 
-import pandas as pd
+import numpy as np
 
 from adg_agents.series.decoding import MEGABYTE
-from adg_agents.series.layout import Grid
+from adg_agents.series.layout import MAX_CELLS, Grid
 from adg_agents.series.request import DataError
 
 MAX_UNPACKED_MEGABYTES = 500
@@ -45,8 +45,14 @@ def _grid(sheet: Any) -> Grid:
     for row in rows:
         while row and not row[-1]:
             row.pop()
-    cells = pd.DataFrame(rows, dtype=object).to_numpy(copy=True)
-    cells[pd.isna(cells)] = ""
+    while rows and not rows[-1]:  # formatting alone can stretch a sheet to a million rows
+        rows.pop()
+    width = max(map(len, rows), default=0)
+    if len(rows) * width > MAX_CELLS:
+        raise DataError(f'the sheet "{sheet.title}" has more cells than the limit of {MAX_CELLS:,}')
+    cells = np.full((len(rows), width), "", dtype=object)
+    for index, row in enumerate(rows):
+        cells[index, : len(row)] = row
     return Grid(cells, f'the sheet "{sheet.title}" of a workbook')
 
 

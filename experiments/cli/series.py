@@ -126,8 +126,7 @@ def _chart(reading: Reading) -> list[str]:
     axis = {0: f"{low:.6g}", _CHART_ROWS - 1: f"{high:.6g}"}
     blocks = " ▁▂▃▄▅▆▇█" if "utf" in (sys.stdout.encoding or "utf-8").lower() else " ___#####"
     lines = [
-        f"{axis.get(row, ''):>12} |"
-        + "".join(blocks[min(max(e - 8 * row, 0), 8)] * width for e in eighths)
+        f"{axis.get(row, ''):>12} |" + "".join(blocks[min(max(e - 8 * row, 0), 8)] * width for e in eighths)
         for row in reversed(range(_CHART_ROWS))
     ]
     starts = reading.period_starts
