@@ -1,6 +1,7 @@
 """Prices to check, from numbers, a data file or a stored result."""
 
 import os
+import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from adg_agents.case import Case
 from adg_agents.errors import InputError
 from adg_agents.series import DataWarning, read_series
+from adg_agents.series.units import same_currency
 from experiments.storage import layout
 from experiments.storage.reading import read_document
 
@@ -21,10 +23,10 @@ def read_prices(source: str, case: Case, column: str | None = None, **file_optio
     if numbers is not None:
         return numbers
     path = Path(source)
+    if not os.path.exists(source):  # noqa: PTH110
+        raise InputError(f"--prices: {source!r} is neither a file nor numbers with commas between them")
     if path.is_dir():
         return _stored(path / layout.RESULT, column)
-    if not path.exists():
-        raise InputError(f"--prices: {source!r} is neither a file nor numbers with commas between them")
     if path.suffix.lower() == ".json":
         return _stored(path, column)
     if column is not None or case.disco.pricing == "uniform":
@@ -37,7 +39,7 @@ def _numbers(text: str) -> list[float] | None:
     try:
         return [float(word) for word in words]
     except ValueError:
-        # Too long to be a file's name, or asked of the system in vain.
+        # Path.exists would raise on a list too long to be a file's name.
         if len(words) > 1 and not os.path.exists(text):  # noqa: PTH110
             position, word = next((n, w) for n, w in enumerate(words, 1) if _numbers(w) is None)
             raise InputError(
@@ -81,7 +83,12 @@ def _column(
         raise InputError(
             f"{path}: gives {len(reading.values)} prices, but the case has {case.periods} periods"
         )
-    if not reading.is_in(case.currency):
+    # A scale is how a user converts a currency.
+    if (
+        reading.currency
+        and file_options.get("scale", 1) == 1
+        and not same_currency(reading.currency, case.currency)
+    ):
         message = f"{path}: the prices are in {reading.currency}, but the case is in {case.currency}"
         warnings.warn(f"{message}; nothing is converted", DataWarning, stacklevel=2)
     return list(reading.values)
@@ -89,4 +96,4 @@ def _column(
 
 def _is_named(header: str, name: str) -> bool:
     """A header may go on with a unit, but `MG10` is not the column of `MG1`."""
-    return not header[len(name) : len(name) + 1].isalnum()
+    return re.match(rf"{re.escape(name)}(?!\w)", header, re.IGNORECASE) is not None

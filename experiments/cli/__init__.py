@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from adg_agents.errors import InfeasibleError, InputError
-from experiments.cli import exits, generate, new, report, run, series
+from experiments.cli import check, dashboard, exits, generate, new, report, run, series
 from experiments.cli.console import complain, tidy_warnings, tolerate_any_encoding
 from experiments.versions import version_of
 
@@ -15,10 +15,12 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     run.run,
     run.negotiate,
     run.exact,
+    check.check,
     report.report,
     series.series,
     new.new,
     generate.generate,
+    dashboard.dashboard,
 )
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)

@@ -69,10 +69,10 @@ def round_axis(axes: Axes, rounds: int, ticks: int = 8) -> None:
     if rounds > ROUNDS_ON_A_LINEAR_AXIS:
         axes.set_xscale("log")
         axes.xaxis.set_minor_locator(NullLocator())
-        axes.set_xlim(1, rounds)
+        axes.set_xlim(1, 1.15 * rounds)
     else:
-        axes.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
-        axes.set_xlim(0.5, max(rounds, 1) + 0.5)
+        axes.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, min_n_ticks=1, steps=[1, 2, 4, 5, 10]))
+        axes.set_xlim(0, 1.02 * rounds + 0.5)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
     axes.set_xlabel("Round")
 

@@ -45,7 +45,9 @@ def draw_profit(axes: Axes, rounds: pd.DataFrame, exact: Exact | None, currency:
     if exact and exact.proven and exact.bound is not None and not is_optimal(exact):
         axes.axhline(exact.bound, color=INK, ls=":", lw=1, label=f"Upper bound, {amount(exact.bound)}")
         levels.append(exact.bound)
-    if levels:
+    if levels and not len(offers):
+        frame(axes, min(0, *levels), max(levels))
+    elif levels:
         # Early agreements can lose many times what the optimum earns; they may leave the frame.
         reach = max(np.abs(levels)) if max(np.abs(levels)) > 1e-6 * np.median(np.abs(offers)) else np.inf
         top = max(*levels, min(np.percentile(offers, 95), max(levels) + 0.2 * reach))
@@ -54,7 +56,7 @@ def draw_profit(axes: Axes, rounds: pd.DataFrame, exact: Exact | None, currency:
 
 
 def draw_offers(axes: Axes, values: np.ndarray, label: str = "Offers, which bind nobody") -> None:
-    size = 4 if len(values) < 100 else 2
+    size = 5 if len(values) < 100 else 2.5
     numbers = np.arange(1, len(values) + 1)
     axes.plot(numbers, values, ".", color=SKY, ms=size, mew=0, label=label, rasterized=len(values) > 1000)
 

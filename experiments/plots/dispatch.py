@@ -36,7 +36,7 @@ def bilevel_dispatch_figure(result: Result) -> Figure | None:
     best = best_settlement(result)
     if best is None or best.schedules is None:
         return None
-    return _dispatch_figure(result.case, best.schedules, f"bi-level, {best.label.lower()}")
+    return _dispatch_figure(result.case, best.schedules, best.label.lower())
 
 
 def central_dispatch_figure(result: Result) -> Figure | None:
@@ -52,7 +52,7 @@ def _dispatch_figure(case: Case, schedules: pd.DataFrame, model: str) -> Figure:
         axes = figure.add_subplot(rows, 2, index + 1)
         if name is None:
             _draw_wholesale(axes, case, schedules)
-            axes.set_title(f"Disco ({model})")
+            axes.set_title(f"Wholesale purchase: {model}")
         else:
             _draw_balance(axes, case, schedules[schedules["microgrid"] == name], colours)
             axes.set_title(literal(name))
@@ -60,7 +60,7 @@ def _dispatch_figure(case: Case, schedules: pd.DataFrame, model: str) -> Figure:
         period_axis(axes, case, ticks=6, label=index >= len(names) - 1)
         if index % 2 == 0:
             axes.set_ylabel("Power (MW)")
-    legend_above(figure, columns=4 if len(colours) > 5 else 7)
+    legend_above(figure)
     note_left_out(figure, len(names), len(case.microgrids))
     return figure
 
@@ -91,7 +91,7 @@ def _draw_balance(axes: Axes, case: Case, rows: pd.DataFrame, colours: dict[str,
 def _draw_wholesale(axes: Axes, case: Case, schedules: pd.DataFrame) -> None:
     total = schedules[schedules["kind"] == "exchange"].groupby("period")["supply"].sum()
     purchase = _by_period(total, case)
-    axes.stairs(purchase, period_edges(case), fill=True, color=style.GREY, label="Wholesale purchase")
+    axes.stairs(purchase, period_edges(case), fill=True, color=style.GREY)
 
 
 def _by_period(values: pd.Series, case: Case) -> np.ndarray:

@@ -34,7 +34,6 @@ def gains_figure(result: Result) -> Figure | None:
     axes.invert_yaxis()
     axes.grid(False)
     axes.xaxis.set_major_formatter(FuncFormatter(plain_number))
-    axes.set_xlabel(
-        f"Gain over the centralised model ({literal(result.case.currency)}); {best.label.lower()}"
-    )
+    currency = literal(result.case.currency)
+    axes.set_xlabel(f"Gain of the {best.label.lower()} outcome over the centralised model ({currency})")
     return figure

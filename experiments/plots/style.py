@@ -48,7 +48,9 @@ STYLE: dict[Any, Any] = {
     "font.size": 8,
     "grid.color": "#E0E0E0",
     "grid.linewidth": 0.5,
+    "legend.columnspacing": 1.4,
     "legend.frameon": False,
+    "legend.handletextpad": 0.5,
     "lines.linewidth": 1.4,
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "savefig.dpi": 200,
@@ -100,14 +102,21 @@ def literal(text: str, longest: int = 32) -> str:
     return " " * text.startswith("_") + text.replace("$", r"\$")
 
 
-def legend_above(figure: Figure, *panels: Axes, columns: int = 5) -> None:
-    """One legend for these panels, or for all, outside the data."""
+def legend_above(figure: Figure, *panels: Axes, columns: int = 8) -> None:
+    """One legend for these panels, or for all, outside the data, in as many columns as fit."""
     entries: dict[str, Any] = {}
     for axes in panels or figure.axes:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    if entries:
-        figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns, columnspacing=1.4)
+    for rows in range(-(-len(entries) // columns), len(entries) + 1) if entries else ():
+        legend = figure.legend(
+            entries.values(), entries, loc="outside upper center", ncols=-(-len(entries) // rows)
+        )
+        if rows == len(entries) or legend.get_window_extent().width <= figure.bbox.width:
+            for line in legend.get_lines():
+                line.set_markersize(max(line.get_markersize(), 6 * (line.get_marker() == ".")))
+            return
+        legend.remove()
 
 
 def render(figure: Figure, figure_format: str, dpi: float | None = None) -> bytes:

@@ -74,6 +74,7 @@ def _draw_price_map(
     axes.set_title("Prices offered" + ", mean over the microgrids" * (len(case.microgrids) > 1))
     axes.grid(False)
     round_axis(axes, rounds)
+    axes.set_xlim(right=rounds + 0.5)
     period_axis(axes, case, ticks=6, name="y")
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -50,7 +51,7 @@ def headline(result: Result) -> Headline:
         word = "no agreement"
     elif result.audit and not result.audit.passed:
         word = "fails audit"
-        problems = "; ".join(_first_few(list(result.audit.problems)))
+        problems = "; ".join(first_few(result.audit.problems))
         sentences.append(f"Under your own behaviour the agreement is not an outcome of the game: {problems}.")
     elif result.gap is not None:
         sentences.append(gap_sentence(result.gap, result.exact))
@@ -86,17 +87,13 @@ def gap_sentence(gap: float, exact: Exact | None) -> str:
     return f"The gap is {'' if is_optimal(exact) else 'at most '}{percent(gap)}."
 
 
-def audit_warnings(result: Result) -> list[str]:
+def audit_warnings(result: Result) -> Sequence[str]:
     warnings = [f"{one.name} outcome: {text}" for one in settlements(result) for text in one.audit.warnings]
     if result.central:
         warnings += [f"centralised model: {text}" for text in result.central.warnings]
-    return _first_few(warnings)
+    return first_few(warnings)
 
 
-def _first_few(notes: list[str]) -> list[str]:
+def first_few(notes: Sequence[str]) -> Sequence[str]:
     left_out = len(notes) - NOTES_SHOWN
-    return (
-        notes
-        if left_out <= 1
-        else [*notes[:NOTES_SHOWN], f"and {left_out:,} more, listed in the JSON result"]
-    )
+    return notes if left_out <= 1 else [*notes[:NOTES_SHOWN], f"and {left_out:,} more in the JSON result"]
