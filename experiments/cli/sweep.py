@@ -1,0 +1,42 @@
+"""`adg sweep`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from experiments.cli import options, studies
+from experiments.cli.console import say
+
+
+def sweep(
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="A study file.")],
+    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="Store the runs here, or go on here.")],
+    jobs: studies.JobsOption = None,
+    scheduler: Annotated[
+        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+    ] = None,
+    rounds: Annotated[
+        int | None, typer.Option("--rounds", metavar="N", min=1, help="In place of the study's rounds.")
+    ] = None,
+    lp: Annotated[options.Lp | None, typer.Option("--lp", help="In place of the study's lp.")] = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option("--time-limit", metavar="SECONDS", help="In place of the study's time_limit."),
+    ] = None,
+    overwrite: studies.ReplaceOption = False,
+    retry_failed: Annotated[bool, typer.Option("--retry-failed", help="Run the failed rows again.")] = False,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Run every combination in a study. After a stop, the same command does what is missing."""
+    from experiments.study.folder import RUNS
+    from experiments.study.planning import plan_study
+    from experiments.study.running import carry_out
+
+    given = {"rounds": rounds, "lp": lp and lp.value, "time_limit": time_limit}
+    overrides = {name: value for name, value in given.items() if value is not None}
+    with studies.resumable(out), studies.progress_bar() as progress:
+        plan = plan_study(study, overrides, progress=progress)
+        finished = carry_out(plan, out, jobs, scheduler, overwrite, retry_failed, progress)
+    studies.print_sweep(finished, as_json)
+    say(f"Stored in {out / RUNS}; for the plots, run: adg report {out}")
