@@ -2,6 +2,7 @@
 
 import json
 import re
+import warnings
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +14,8 @@ import yaml
 from adg_agents.case.structure import Location
 from adg_agents.case.yaml_values import Parser, ValueBuilder
 from adg_agents.errors import InputError
-from adg_agents.series.decoding import decode, read_bytes
+from adg_agents.series.decoding import FALLBACK_ENCODING, decode, read_bytes
+from adg_agents.series.reading import DataWarning
 
 MAX_MEGABYTES = 100
 _MOST_FAULTS_SHOWN = 50
@@ -35,7 +37,6 @@ class Document:
     source: str
     """What messages call it."""
     text: str = ""
-    encoding: str = "utf-8"
     overridden: tuple[Location, ...] = ()
     """Fields whose value no longer comes from the text."""
 
@@ -112,10 +113,14 @@ def read_yaml(
     """
     path = Path(path)
     text, encoding = decode(read_bytes(path, MAX_MEGABYTES), path)
+    if encoding == FALLBACK_ENCODING:
+        message = f"{path}: not UTF-8, so read as {encoding}; if a name looks wrong, save it as UTF-8"
+        warnings.warn(message, DataWarning, stacklevel=2)
+    text = re.sub(r"(?m)^(?:```\w*|[ \t]*//.*)$", "", text)  # a pasted code fence, or a comment in JSON
     text = _json_as_yaml(text) if re.match(r"\s*\{", text) else _without_stray_spaces(text)
     try:
         builder = ValueBuilder(text, text_keys)
-        document = Document(builder.build(), str(path), text, encoding)
+        document = Document(builder.build(), str(path), text)
     except yaml.YAMLError as error:
         raise InputError(f"{path}{_syntax_fault(error, text)}") from None
     if document.data is None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from typing import Any
+from unicodedata import normalize
 
 from pydantic import BaseModel
 
@@ -55,8 +56,9 @@ def _set_entry(model: type[BaseModel] | None, field: str, entries: Any, key: str
 
 def _find_entry(field: str, entries: list[Any], key: str) -> tuple[int, str]:
     """The entry that the key begins with, and the rest of the key. A name outranks an index."""
+    key = normalize("NFC", key)
     names = {
-        str(entry["name"]): index
+        normalize("NFC", str(entry["name"])): index
         for index, entry in enumerate(entries)
         if isinstance(entry, Mapping) and "name" in entry
     }

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from pydantic import GetCoreSchemaHandler, PlainValidator, ValidationInfo, WithJsonSchema
+from pydantic import AfterValidator, GetCoreSchemaHandler, PlainValidator, ValidationInfo, WithJsonSchema
 from pydantic_core import CoreSchema, core_schema
 
 from adg_agents.case.horizon import Horizon
@@ -155,6 +155,7 @@ _AT_LEAST_ZERO = Number(minimum=0)
 _LIMIT = Number(minimum=0, may_be_infinite=True)
 
 Text = Annotated[str, PlainValidator(_as_text), WithJsonSchema({"type": ["string", "number"]})]
+Name = Annotated[Text, AfterValidator(lambda text: unicodedata.normalize("NFC", text.strip()))]
 Finite = Annotated[float, Number()]
 Amount = Annotated[float, _AT_LEAST_ZERO]
 Limit = Annotated[float, _LIMIT]

@@ -5,7 +5,6 @@ one, rather than on the whole part, so that it is still made when some other fie
 """
 
 import math
-import unicodedata
 from collections.abc import Mapping
 from datetime import datetime
 from statistics import fmean
@@ -19,6 +18,7 @@ from adg_agents.case.quantities import (
     Finite,
     ItemError,
     Limit,
+    Name,
     Number,
     PowerLimitSeries,
     PowerSeries,
@@ -27,7 +27,6 @@ from adg_agents.case.quantities import (
     SeriesOf,
     Share,
     SpeedSeries,
-    Text,
 )
 
 MAX_MICROGRIDS = 5_000
@@ -199,7 +198,7 @@ class FlexibleLoad(Part):
 class Microgrid(Part):
     """A follower: it meets its demand at least expected cost, given the local price."""
 
-    name: Text
+    name: Name
     """Its name in tables and plots; no two alike."""
     demand: PowerSeries
     """Forecast demand, MW."""
@@ -224,10 +223,9 @@ class Microgrid(Part):
     @classmethod
     def _unique(cls, name: str, info: ValidationInfo) -> str:
         if isinstance(info.context, Horizon):
-            looks = unicodedata.normalize("NFC", name.strip())
-            if looks in info.context.microgrid_names:
+            if name in info.context.microgrid_names:
                 raise ValueError(f"the name {name!r} is repeated; each microgrid needs its own")
-            info.context.microgrid_names.add(looks)
+            info.context.microgrid_names.add(name)
         return name
 
 
@@ -287,9 +285,9 @@ class Disco(Part):
 class Case(Part):
     """One market: a distribution company and its microgrids over some periods."""
 
-    name: Text = "case"
+    name: Name = "case"
     """Its name in results. A file's name serves if it is left out."""
-    currency: Text = "USD"
+    currency: Name = "USD"
     """The label of all money. Nothing is converted."""
     step_hours: Annotated[float, STEP_HOURS] = 1
     """Length of a period, hours. A file of wholesale prices gives its own step if it is left out."""

@@ -9,8 +9,13 @@ from adg_agents.series.numerals import read_numeral
 from adg_agents.series.stamps import read_clock, split_date
 
 _MISSING = re.compile(
-    r"[-–—?.*]*|n[./]?[ae]\.?|n\.?[vd]\.?|[-+]?(?:nan|inf)|null|none|missing|#[\w/]+[!?]|#n/?[av]"
+    r"[-–—?.*]*|n[./]?[ae]\.?|n\.?[vd]\.?|[-+]?(?:nan|inf)|null|none|missing"
+    r"|#\S+[!?]|#n/?\w|#{3,}"  # a spreadsheet's errors
 )
+
+
+_PLAIN_LETTERS: dict[int, int | None] = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # full width
+_PLAIN_LETTERS |= dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
 
 
 class Kind(Enum):
@@ -27,13 +32,13 @@ TIMES = (Kind.DATE, Kind.CLOCK, Kind.MOMENT)
 
 def clean(cell: str) -> str:
     """Without padding, invisible characters, or the `="..."` that guards a cell from Excel."""
-    cell = cell.strip().strip("\ufeff\u200b\u200e\u200f").strip()
+    cell = (cell if cell.isascii() else cell.translate(_PLAIN_LETTERS)).strip()
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
 
 
 def fold(text: str) -> str:
     """The form in which names are compared."""
-    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def is_missing(cell: str) -> bool:
@@ -42,11 +47,13 @@ def is_missing(cell: str) -> bool:
 
 def is_mostly_digits(cell: str) -> bool:
     """True of data, even with a slip of the finger in it; false of headers and notes."""
-    return bool(cell) and 2 * sum(letter.isdigit() for letter in cell) >= len(cell.replace(" ", ""))
+    digits = sum(letter.isdigit() for letter in cell)
+    ends_in_decimals = re.fullmatch(r"\S* ?\d+[.,]\d+\W*", cell) is not None  # `about 41.5`
+    return ends_in_decimals or (digits > 0 and 2 * digits >= len(cell.replace(" ", "")))
 
 
 def is_comment(cell: str) -> bool:
-    return cell.startswith(("#", "//", "\\")) and not is_missing(cell)
+    return cell.startswith(("#", "//", "\\", "```")) and not is_missing(cell)
 
 
 @lru_cache(maxsize=50_000)

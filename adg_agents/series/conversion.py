@@ -9,7 +9,7 @@ from adg_agents.series.numerals import read_numeral
 from adg_agents.series.reading import Quantity
 from adg_agents.series.request import DataError, Remarks, Request, listing, option
 from adg_agents.series.table import Column, Table, distinct_cells
-from adg_agents.series.units import Unit, currency_in, find_unit, is_unit
+from adg_agents.series.units import Unit, currency_in, find_unit, is_unit, names_a_price
 
 _OURS = {"power": "MW", "energy": "MWh", "speed": "m/s"}
 _UNIT_WORDS = {
@@ -69,10 +69,11 @@ def _stated_unit(table: Table, column: Column, rows: list[int], request: Request
                 f"{option('unit')} must be like kW, MWh, EUR/MWh, ct/kWh or km/h, not {request.unit!r}"
             )
         return find_unit(request.unit), "the unit given"
+    quantity = request.quantity or ("price" if names_a_price(column.name) else None)
     found: tuple[Unit, str] | None = None
     for text, source, is_own in _statements(table, column, rows):
         unit = find_unit(text)
-        if unit is None or not (is_own or fits(unit, request.quantity)):
+        if unit is None or not (is_own or fits(unit, quantity)):
             continue
         if found is None:
             found = unit, source
@@ -112,7 +113,7 @@ def _holds_units(column: Column) -> bool:
 def _states_unit(title: str) -> bool:
     """True of `Load in kW`; false of `Capacity: 5 kW`, and of a legend for one column."""
     unit = find_unit(title)
-    is_a_size = re.search(r"(?i)\d\s*[kMG]?Wh?\b|[kMG]?Wh?\W+\d+(?:[.,]\d+)?\s*$", title)
+    is_a_size = re.search(r"(?i)\d[\s,]*[kMG]?Wh?\b|[kMG]?Wh?\W+\d+(?:[.,]\d+)?\s*$", title)
     return unit is not None and unit.is_complete and not is_a_size and not re.match(r"\S+: .*\)\s*$", title)
 
 

@@ -1,5 +1,6 @@
 """Noticing that a file holds several series one under another, such as one for each zone."""
 
+import numpy as np
 import pandas as pd
 
 from adg_agents.series.cells import Kind
@@ -14,14 +15,12 @@ def refuse_several_series(table: Table, rows: Rows, values: Column, times: TimeC
     if times is None:
         _refuse_stacked_days(table, rows)
         return
-    keys = pd.DataFrame({index: column.cells[rows] for index, column in enumerate(times.used)})
-    if times.day is not None:
-        keys["date"] = times.dates[0][rows]
-    groups = keys.groupby(list(keys.columns), sort=False).ngroup().to_numpy()
-    sizes = pd.Series(groups).value_counts()
+    parts = [column.coded[0][rows] for column in times.used]
+    keys = np.column_stack(parts + ([times.dates[0][rows]] if times.day else []))
+    _, groups, sizes = np.unique(keys, axis=0, return_inverse=True, return_counts=True)
     if 2 * (sizes > 1).sum() <= len(sizes):
         return
-    together = rows[groups == sizes.index[0]]
+    together = rows[groups.ravel() == np.argsort(sizes)[len(sizes) // 2]]
     differing = [
         column
         for column in table.columns

@@ -2,12 +2,13 @@
 
 import codecs
 import re
-import stat
 from pathlib import Path
 
 from adg_agents.errors import InputError
 
 MEGABYTE = 1_000_000
+FALLBACK_ENCODING = "windows-1252"
+_STRAY_BYTES = bytes(range(256)).decode(FALLBACK_ENCODING, errors="replace")
 
 # UTF-32 comes first, since its little-endian mark begins like UTF-16's.
 _BYTE_ORDER_MARKS = (
@@ -23,16 +24,18 @@ def read_bytes(path: Path, max_megabytes: int) -> bytes:
     """The file's content, or an InputError that says why it cannot be had."""
     limit = max_megabytes * MEGABYTE
     try:
-        status = path.stat()
-        if stat.S_ISDIR(status.st_mode):
-            raise InputError(f"{path}: this is a folder, not a file")
-        if status.st_size <= limit:
+        size = path.stat().st_size
+        if size <= limit:
             with path.open("rb") as file:
-                content = file.read(status.st_size or limit + 1)  # a pipe states no size
+                content = file.read(size or limit + 1)  # a pipe states no size
             if len(content) <= limit:
                 return content
+    except IsADirectoryError:
+        raise InputError(f"{path}: this is a folder, not a file") from None
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
+    except ValueError as error:
+        raise InputError(f"{str(path)!r}: not a usable path: {error}") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     raise InputError(f"{path}: the file is larger than the limit of {max_megabytes} MB")
@@ -48,11 +51,13 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> tuple[str
     except UnicodeError:
         if encoding:
             raise InputError(f"{path}: the file is not valid {encoding} text; save it as UTF-8") from None
-        encoding = "windows-1252"
-        text = content.decode(encoding, errors="replace")
+        # Byte by byte, since a file that two editors have touched can hold both encodings.
+        encoding, text = FALLBACK_ENCODING, content.decode(errors="surrogateescape")
+        text = re.sub("[\udc80-\udcff]", lambda stray: _STRAY_BYTES[ord(stray[0]) & 0xFF], text)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")  # old Windows tools end a file with Ctrl-Z
     if "\0" in text:
-        raise InputError(f"{path}: this is not a text file")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{path}: this is not a text file: line {line} holds a NUL character")
     if "\r" in text:
         text = re.sub(r"\r\r?\n|\r", "\n", text)
     return text, encoding or "utf-8"

@@ -19,12 +19,15 @@ _GAP = re.compile(r"(?<=[^\s-]) +(?![ (\[]|\d\d?:\d\d|[AP]M\b|- \d)")
 
 
 def read_delimited(text: str, encoding: str) -> Grid:
-    lines = [match[0] for match in islice(re.finditer(r".*\n?", text), HEAD_ROWS)]
+    lines = _head(text)
+    if _is_wrapped(lines):
+        text = re.sub(r'(?m)^"(.*)"$', lambda match: match[1].replace('""', '"'), text)
+        lines = _head(text)
     separator = _find_separator(lines)
     parts = f"separated by {_NAMES[separator]}" if _NAMES[separator] else "in one column"
     if separator == " ":
         text, separator = _GAP.sub("\t", text), "\t"
-        lines = text.split("\n", HEAD_ROWS)[:HEAD_ROWS]
+        lines = _head(text)
     # One column to spare shows a row that is longer than its header.
     width = max(map(len, _split(lines, separator)), default=0) + 1
     if width > MAX_COLUMNS or width * text.count("\n") > MAX_CELLS:
@@ -45,6 +48,16 @@ def read_delimited(text: str, encoding: str) -> Grid:
         opened = re.search(r"EOF inside string starting at row (\d+)", str(error))
         raise DataError(f"line {opened[1]}: a quote is never closed" if opened else str(error)) from None
     return Grid(frame.to_numpy(), f"{encoding} text {parts}", separator)
+
+
+def _head(text: str) -> list[str]:
+    return [match[0] for match in islice(re.finditer(r".*\n?", text), HEAD_ROWS)]
+
+
+def _is_wrapped(lines: list[str]) -> bool:
+    """Excel quotes each whole line when it saves a file whose separator it did not expect."""
+    filled = [line.strip() for line in lines if line.strip()]
+    return all(re.fullmatch(r'"(?:[^"]|"")*"', line) and re.search("[,;]", line) for line in filled)
 
 
 def _split(lines: list[str], separator: str) -> list[list[str]]:

@@ -35,6 +35,9 @@ def find_table(grid: Grid) -> Table:
     else:
         kinds, first = _find_body(head)
         header_rows = _find_header(head, kinds, first)
+        if header_rows and len(kinds) == 1:  # an empty line there may be a lone column's first cell
+            while not any(head[first - 1]):
+                first -= 1
     headers = _column_headers(head, header_rows, grid.cells.shape[1])
     body, lines = _body(grid, first, [head[index] for index in header_rows])
     columns = tuple(
@@ -46,7 +49,7 @@ def find_table(grid: Grid) -> Table:
     below = [
         row for row in body[-_FOOT_ROWS:] if all(kind_of(clean(c)) in (Kind.TEXT, Kind.MISSING) for c in row)
     ]
-    titles = tuple(filter(None, (" ".join(filter(None, row)) for row in (*above, *below))))
+    titles = tuple(filter(None, (", ".join(filter(None, row)) for row in (*above, *below))))
     return unpivot(Table(columns, lines, titles, grid.form, grid.separator))
 
 
@@ -80,6 +83,8 @@ def _is_data(row: list[str], kinds: dict[int, Kind]) -> bool:
     if times and all(kind_of(cell) in TIMES for cell in times):
         return True
     leading = (times or numbers)[0]
+    if not times and len(numbers) > 1 and leading in ("0", "1"):  # the first of numbered rows
+        return True
     return bool(leading) and all(is_missing(cell) or is_mostly_digits(cell) for cell in times + numbers)
 
 

@@ -13,13 +13,14 @@ from adg_agents.series.vocabulary import (
     END_WORDS,
     FILLER_WORDS,
     HOUR_WORDS,
+    MINUTE_WORDS,
     MONTH_WORDS,
     START_WORDS,
     YEAR_WORDS,
 )
 
 _PLAIN = re.compile(r"[0-9]{1,13}(?:[.,][0-9]+)?")
-_WHOLE = re.compile(r"([0-9]{1,6})(?:[.,]0+)?")
+_WHOLE = re.compile(r"([0-9]{1,6})(?:[.,]0*)?")
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _UNIX_EPOCH = datetime(1970, 1, 1)
 
@@ -39,8 +40,10 @@ def counter_of(column: Column) -> set[int] | None:
 
 
 def with_times_as_text(column: Column, is_named: bool) -> Column:
-    """Unix times, Excel's serial days, `0130` and decimal hours, if the header speaks of time."""
+    """Unix times, Excel's serial days, `0130`, minutes and decimal hours, under a header about time."""
     words = column.words - FILLER_WORDS - {"ms", "s", "seconds"}
+    if words & MINUTE_WORDS and words <= MINUTE_WORDS | {"time"} and max(counter_of(column) or [0]) > 60:
+        return column.rewritten(lambda cell: cell if (count := whole_number(cell)) is None else _clock(count))
     is_time = is_named or (bool(words) and words <= DATE_WORDS | HOUR_WORDS | START_WORDS | END_WORDS)
     if not is_time or column.kind is not Kind.NUMBER:
         return column

@@ -28,6 +28,8 @@ from adg_agents.series.timeline import TimedRows, Timeline, title_day
 from adg_agents.series.untimed import bare_timeline, counted_timeline, is_counted
 from adg_agents.series.values import choose_column, read_values
 
+_PARTS_OF_A_DAY = (48, 92, 96, 100, 288)
+
 
 def read_series(
     path: str | Path,
@@ -109,6 +111,9 @@ def _read_table(table: Table, request: Request) -> tuple[Reading, list[str]]:
 
     wanted = None if request.step_hours is None else timedelta(seconds=round(request.step_hours * 3600))
     own_step = timeline.step or wanted or HOUR
+    if not (timeline.step or wanted) and len(values) in _PARTS_OF_A_DAY:
+        advice = f"if they make one day, give {option('step_hours')}"
+        remarks.doubts.append(f"the {len(values)} values have no times and are taken as hours; {advice}")
     step = wanted or own_step
     conversion = find_conversion(table, column, timeline.rows, own_step / HOUR, request, remarks)
     values, starts = resample(values, timeline.starts, own_step, step)

@@ -97,7 +97,7 @@ def read_date(text: str, order: DateOrder) -> date | None:
 @lru_cache(maxsize=50_000)
 def read_clock(text: str) -> Clock | None:
     """A time, an hour's number, or a range. `text` may be what follows a date."""
-    if text.startswith(",") and ":" not in text:  # the next cell, not this date's time
+    if "\t" in text or (text.startswith(",") and ":" not in text):  # the next cell, not this date's time
         return None
     is_iso = text.startswith("T")
     text = " ".join(text.split()).lstrip("T,:_-– ").removeprefix("at ")

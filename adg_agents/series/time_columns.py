@@ -10,7 +10,7 @@ import pandas as pd
 
 from adg_agents.series.cells import TIMES, Kind
 from adg_agents.series.files import FILES_KEPT
-from adg_agents.series.numeric_times import counter_of, date_from_parts, with_times_as_text
+from adg_agents.series.numeric_times import counter_of, date_from_parts, whole_number, with_times_as_text
 from adg_agents.series.request import DataError, listing, option
 from adg_agents.series.stamps import read_clock, read_date, split_date
 from adg_agents.series.table import Column, Rows, Table
@@ -182,10 +182,17 @@ def _counters(columns: list[Column], is_dated: bool) -> list[Column]:
         if not (is_named or column is numeric[0]) or (numbers := counter_of(column)) is None:
             continue
         is_full = min(numbers) <= 1 and len(numbers) >= 0.8 * max(numbers)
-        is_plausible = max(numbers) >= 23 if is_dated else words <= INDEX_WORDS and len(numbers) > 2
+        # Without a date, sorting by a column that is really values would go unnoticed.
+        is_index = len(numbers) > (2 if words <= INDEX_WORDS else 20) and _is_rising(column)
+        is_plausible = max(numbers) >= 23 if is_dated else is_index
         if is_named or (is_full and is_plausible):
             found.append(column)
     return sorted(found, key=lambda column: not column.words & (HOUR_WORDS - {"time"}))
+
+
+def _is_rising(column: Column) -> bool:
+    numbers = [number for cell in column.sample[:20] if (number := whole_number(cell)) is not None]
+    return numbers == sorted(numbers)
 
 
 def _with_parts_of_hour(times: TimeColumns, others: list[Column]) -> TimeColumns:

@@ -70,9 +70,14 @@ class TimedRows:
         dates = [read_date(text, order) for text in written]
         # The last entry serves the code -1, of a row without a date.
         ordinals = np.array([day.toordinal() if day else 0 for day in dates] + [0])[codes[self.rows]]
-        present = [date.fromordinal(ordinal) for ordinal in np.unique(ordinals[ordinals > 0]).tolist()]
+        distinct, counts = np.unique(ordinals[ordinals > 0], return_counts=True)
+        present = [date.fromordinal(ordinal) for ordinal in distinct.tolist()]
         if not present:
             raise DataError(f"{self.times.day} holds no valid date with the {order.replace('_', ' ')}")
+
+        # The midnight that ends a run of end stamps is no day of its own.
+        offered = [day for day, count in zip(present, counts, strict=True) if count > 1]
+        offered = offered if len(offered) > 1 else present
 
         def label(first: date, last: date) -> tuple[list[Label], Style]:
             within = (ordinals >= first.toordinal()) & (ordinals <= last.toordinal())
@@ -84,7 +89,7 @@ class TimedRows:
             return label_rows(self.times, days, order, self.request.stamps, self.request.zone)
 
         if self.request.days is None and (present[-1] - present[0]).days > 1:
-            raise self._several_days(present)
+            raise self._several_days(offered)
         first, last = self.request.days or (present[0], present[-1])
         core = self.rows[(ordinals >= first.toordinal()) & (ordinals <= last.toordinal())]
         refuse_several_series(self.table, core, self.values, self.times)
@@ -98,7 +103,7 @@ class TimedRows:
             self._refuse_unread(core, nearby)
             asked = first if first == last else f"{first} to {last}"
             raise NotInTableError(
-                f"{option('day')}: no rows for {asked}; the file has {day_listing(present)}"
+                f"{option('day')}: no rows for {asked}; the file has {day_listing(offered)}"
             )
         step = self._step(labels, nearby)
         if self._may_be_ends(nearby, style):
@@ -153,10 +158,11 @@ class TimedRows:
             raise DataError(f"no rows for {day_listing(absent)}")
         headers = " ".join(column.name for column in self.times.used)
         around = " ".join((self.request.unit or "", self.values.name, *self.table.titles))
+        calendar = find_calendar(self.request.zone, headers, around)
         ordering = Ordering(
             step,
             style,
-            find_calendar(self.request.zone, headers, around),
+            calendar,
             is_whole,
             has_value=lambda row: not is_missing(self.values[row]),
             line_of=lambda row: int(self.table.lines[row]),
@@ -164,7 +170,14 @@ class TimedRows:
         placed = ordering.place(labels, days)
         starts = [start for _, start in placed]
         self.remarks.notes.append(f"Times come from {listing(self.times.used)}; each is {style.value}.")
-        self.remarks.notes.extend(_clock_change_notes(starts, step))
+        changes = _clock_change_notes(starts, step)
+        self.remarks.notes.extend(changes)
+        if is_whole and step <= HOUR and not (changes or calendar.is_certain or labels[0].instant):
+            self.remarks.doubts.extend(
+                f"{day} has 24 hours, though some clocks change then; it is read as standard time"
+                for day in days
+                if any(calendar.possible_changes(day))
+            )
         return Timeline([row for row, _ in placed], [spoken(start) for start in starts], step, starts)
 
     def _step(self, labels: list[Label], nearby: list[Label]) -> timedelta:

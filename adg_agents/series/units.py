@@ -34,7 +34,8 @@ _SIGNS = {
     "r$": "BRL",
 }
 _SIGNS |= {"$": "$", "¥": "¥", "₹": "INR", "zł": "PLN", "kč": "CZK", "kr": "kr", "rmb": "CNY", "yuan": "CNY"}
-_SIGNS |= {"euros": "EUR", "rs": "INR"} | {code.lower(): code for code in _CODES}
+_SIGNS |= {"euros": "EUR", "rs": "INR", "円": "JPY", "元": "CNY", "원": "KRW"}
+_SIGNS |= {code.lower(): code for code in _CODES}
 _SHARED_SIGNS = {"$": _DOLLARS, "kr": ("DKK", "SEK", "NOK", "ISK"), "¥": ("JPY", "CNY")}
 _HUNDREDTHS = {"p": "GBP", "pence": "GBP", "öre": "SEK", "øre": "kr", "ore": "kr", "rp": "CHF", "snt": "EUR"}
 _HUNDREDTHS |= {
@@ -51,21 +52,18 @@ _HUNDREDTHS |= {
 _PREFIXES = {"": 1e-6, "k": 1e-3, "kilo": 1e-3, "m": 1.0, "mega": 1.0, "g": 1e3, "giga": 1e3}
 _SPEEDS = {"m/s": 1.0, "km/h": 1 / 3.6, "kmh": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704, "mp/h": 0.44704}
 _SPEEDS |= dict.fromkeys(("kn", "kt", "kts", "knots"), 1852 / 3600)
+_PRICE_ENDINGS = ("price", "prices", "preis", "pris", "prijs")
 _PRICE_WORDS = {
-    "price",
-    "prices",
-    "preis",
     "prix",
     "precio",
     "prezzo",
-    "pris",
-    "prijs",
     "tariff",
     "rate",
     "lmp",
 }
 
 _WATTS = re.compile(r"(k|kilo|m|mega|g|giga|)(?:w|watts?)(h|hr|he|hours?)?")
+_ENDS_IN_WATTS = re.compile(r"(?i)(?:[_/,:]|\bin|power|unit) ?w\W*$")
 _TOKEN = re.compile(r"\b(?:km|mp?)/[sh]\b|\b(?:us|a|c|nz|r)\$|[^\W\d_]+|[$€£¥₹¢/]")
 
 
@@ -98,17 +96,20 @@ def is_unit(text: str) -> bool:
     )
 
 
+def names_a_price(text: str) -> bool:
+    return any(token in _PRICE_WORDS or token.endswith(_PRICE_ENDINGS) for token in _tokens(text))
+
+
 def find_unit(text: str) -> Unit | None:
     """The unit that a header states. One in brackets outranks the rest, as in `PV 5 kW (W)`."""
-    is_price = not _PRICE_WORDS.isdisjoint(_tokens(text))
+    is_price = names_a_price(text)
     for part in (*reversed(re.findall(r"[(\[]([^()\[\]]*)[)\]]", text)), text):
         if unit := _measure(_tokens(part), text, is_price):
             return unit
     tokens = _tokens(text)
     currency = currency_in(text)
-    hundredth = next(
-        (token for token in tokens if token in _HUNDREDTHS and (len(token) > 3 or token == "ct")), None
-    )
+    shortest = 1 if is_price and re.search(r"[(\[]\w+[)\]]", text) else 4  # CT is also a state
+    hundredth = next((token for token in tokens if token in _HUNDREDTHS and len(token) >= shortest), None)
     if hundredth:
         return Unit("price", 0.01, currency or _HUNDREDTHS[hundredth] or None, is_complete=False)
     return Unit("price", 1, currency, is_complete=False) if currency else None
@@ -125,14 +126,16 @@ def _measure(tokens: list[str], text: str, is_price: bool) -> Unit | None:
             return Unit("speed", _SPEEDS[token])
         watts = _WATTS.fullmatch(token)
         after = tokens[index + 1 : index + 3]
-        # A lone W is as often "west", unless it ends the header.
-        if not watts or (token == "w" and after) or after in (["/", "m"], ["/", "m²"]):
+        is_west = token == "w" and len(tokens) > 1 and not _ENDS_IN_WATTS.search(text)
+        if not watts or is_west or after in (["/", "m"], ["/", "m²"]):
             continue
         factor, before = _PREFIXES[watts[1]], tokens[:index]
         is_per = before[-1:] in (["/"], ["per"], ["pro"], ["je"])
         money = before[-3:-1] if is_per else before[-2:]
         has_money = bool(money) and (money[-1] in _SIGNS or money[-1] in _HUNDREDTHS)
-        if has_money and (is_per or (watts[2] and (is_price or len(money[-1]) > 1))):
+        if has_money and (
+            (is_per or is_price or len(money[-1]) > 1) if watts[2] else is_per and money[-1] in _SIGNS
+        ):
             return _price(money, factor, text)
         if watts[2] and (is_price or before[-1:] == ["per"] or (is_per and currency_in(text))):
             return _price([], factor, text)

@@ -81,9 +81,8 @@ def _transposed(table: Table, labels: list[Column], periods: list[Column]) -> Ta
             Column(number, tuple(filter(None, (label[row] for label in labels))), cells[row, used])
         )
     lines = np.full(len(names), table.lines[rows[0]] if len(rows) == 1 else 0)
-    return replace(
-        table, columns=tuple(columns), lines=lines, form=f"{table.form}, with a row for each series"
-    )
+    titles = (*table.titles, *(header for label in labels for header in label.headers))
+    return Table(tuple(columns), lines, titles, f"{table.form}, with a row for each series")
 
 
 def _single_row(table: Table) -> Table:

@@ -3,7 +3,7 @@
 import re
 from datetime import timedelta
 
-from adg_agents.series.cells import Kind, is_comment, is_missing, is_mostly_digits, kind_of
+from adg_agents.series.cells import Kind, is_missing, is_mostly_digits, kind_of
 from adg_agents.series.clock_changes import HOUR
 from adg_agents.series.crowding import refuse_several_series
 from adg_agents.series.labels import clock_of
@@ -30,21 +30,32 @@ def bare_timeline(table: Table, rows: Rows, values: Column, remarks: Remarks) ->
     while kept and _is_footer(table, values, kept[-1]):
         kept.pop()
     filled = [row for row in kept if any(column[row] for column in table.columns)]
-    # In a lone column an empty line is an empty cell, unless it is plainly there for looks.
-    if len(table.columns) > 1 or (len(filled) > 2 and filled == kept[::2]):
-        kept = filled
-    elif len(filled) in _FULL_DAYS and len(filled) < len(kept):
-        remarks.doubts.append(f"empty lines were skipped, since the {len(filled)} values make a whole day")
-        kept = filled
+    kept = filled if len(table.columns) > 1 else _with_empty_cells(kept, filled, remarks)
     remarks.notes.append("The file has no times, so the rows are taken in order, one a period.")
+    for column in table.columns:
+        if column.kind is Kind.TEXT and all(re.search(r"\d[:/.-]\d\d", cell) for cell in column.sample[:3]):
+            remarks.doubts.append(
+                f"{column.sample[0]!r} is not understood as a time, so gaps would go unseen"
+            )
     return Timeline(kept, [f"period {number}" for number in range(1, len(kept) + 1)])
 
 
+def _with_empty_cells(rows: list[int], filled: list[int], remarks: Remarks) -> list[int]:
+    """In a lone column an empty line is an empty cell, unless it is plainly there for looks."""
+    if rows == filled or (len(filled) > 2 and filled == rows[::-2][::-1]):
+        return filled
+    if len(filled) in _FULL_DAYS or (filled == rows[-len(filled) :] and len(rows) not in _FULL_DAYS):
+        remarks.doubts.append(f"empty lines were skipped, which leaves {len(filled)} values")
+        return filled
+    return rows
+
+
 def _is_footer(table: Table, values: Column, row: int) -> bool:
-    cells = [column[row] for column in table.columns]
-    if values[row] and (is_missing(values[row]) or is_mostly_digits(values[row])):
-        return False
-    return is_comment(cells[0]) or all(kind_of(cell) is not Kind.NUMBER for cell in cells)
+    cell = values[row]
+    if not cell:
+        return all(kind_of(column[row]) is not Kind.NUMBER for column in table.columns)
+    is_set_apart = not values[row - 1] or len(cell.split()) > 2 or ":" in cell
+    return kind_of(cell) is Kind.TEXT and not is_mostly_digits(cell) and is_set_apart
 
 
 def is_counted(times: TimeColumns, rows: Rows) -> bool:

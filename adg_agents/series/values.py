@@ -14,7 +14,7 @@ from adg_agents.series.table import Column, Table
 from adg_agents.series.time_columns import TimeColumns
 from adg_agents.series.timeline import Timeline
 from adg_agents.series.units import find_unit
-from adg_agents.series.vocabulary import IDENTIFIER_WORDS
+from adg_agents.series.vocabulary import CALENDAR_WORDS, IDENTIFIER_WORDS
 
 _CELLS_SEARCHED = 20_000
 
@@ -46,7 +46,8 @@ def choose_column(table: Table, times: TimeColumns | None, request: Request) -> 
 
 def _is_identifier(column: Column) -> bool:
     is_long = all(re.fullmatch(r"\d{9,}", cell) for cell in column.sample)
-    if is_long or (column.words & IDENTIFIER_WORDS and all(cell.isdecimal() for cell in column.sample)):
+    is_label = column.words & IDENTIFIER_WORDS or (column.words and column.words <= CALENDAR_WORDS)
+    if is_long or (is_label and all(cell.isdecimal() for cell in column.sample)):
         return True
     # The row numbers that pandas and R write under an empty header.
     numbers = counter_of(column) if column.number == 1 and not column.headers else None

@@ -27,6 +27,7 @@ START_WORDS = _words(
 END_WORDS = _words("end ending ended to until he hourending bis ende fin tot intervalendtime endtime enddate")
 FLAG_WORDS = _words("dst dstflag repeated timezone tz")
 PAPERWORK_WORDS = _words(
-    "created creation published publish publication updated update modified issued revision"
+    "created creation published publish publication updated update modified issued lastchanged"
 )
-IDENTIFIER_WORDS = _words("id ptid code index nr serial version sequence mprn mpan ean")
+IDENTIFIER_WORDS = _words("id ptid geoid code index nr serial version sequence mprn mpan ean")
+CALENDAR_WORDS = YEAR_WORDS | MONTH_WORDS | DAY_WORDS | MINUTE_WORDS | START_WORDS | END_WORDS

@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 
 from adg_agents.case import BUILTIN_CASES, dump_case, load_case, read_yaml
 from adg_agents.errors import InputError
+from adg_agents.series import DataWarning
 from experiments.cli.new import new
 
 SHARED_CASES = Path(__file__).parents[2].parent / "shared" / "cases"
@@ -53,9 +54,23 @@ def test_numbers_are_what_they_look_like(case_file, text, value):
     assert load_case(case_file({"limit: 50": f"limit: {text}"})).disco.import_limit == value
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
 def test_encodings(case_file, encoding):
     assert load_case(case_file({"campus": "Süd\r"}, encoding=encoding)).microgrids[0].name == "Süd"
+
+
+def test_a_legacy_code_page_is_read_aloud(case_file):
+    with pytest.warns(DataWarning, match="save it as UTF-8"):
+        assert load_case(case_file({"campus": "Süd"}, encoding="cp1252")).microgrids[0].name == "Süd"
+
+
+def test_accents_stored_apart_give_the_same_name(case_file):
+    case = load_case(case_file({"campus": "Su\u0308d"}), {"microgrids.Süd.demand": 1})
+    assert case.microgrids[0].name == "Süd"
+
+
+def test_a_pasted_code_fence(case_file):
+    assert load_case(case_file({"disco:": "```yaml\ndisco:"}, "```\n")).periods == 4
 
 
 def test_spaces_that_editors_and_web_pages_leave(case_file):

@@ -58,6 +58,8 @@ def test_separators(read, separator):
         [",,", ",time,price,,", *(f",{row},," for row in ROWS)],
         [",time,price", *(f"{index},{row}" for index, row in enumerate(ROWS))],
         ["time,price", *reversed(ROWS)],
+        ['"time,price"', *(f'"{row}"' for row in ROWS)],
+        ["From,To,Price", "0,1,41.5", "1,2,38", "2,3,-4.25"],
         ["41.5", "38", "-4.25"],
         ["41,5", "38", "-4,25", "", ""],
         ["Price, EUR/MWh", "41,5", "38,0", "-4,25"],
@@ -83,13 +85,29 @@ def test_counted_rows_are_not_mistaken_for_decimal_commas(read):
     assert read("41,1", "38,2", "64,3").values == (41.1, 38.2, 64.3)
 
 
-@pytest.mark.parametrize("first", ["-", "n/e", "4l.5"])
+@pytest.mark.parametrize("first", ["-", "n/e", "4l.5", "####", "about 41.5"])
 def test_a_bad_first_value_is_not_taken_for_the_header(refusal, first):
     assert "line 2" in refusal("price", first, "38", "64")
 
 
 def test_an_empty_line_in_a_lone_column_is_an_empty_cell(refusal):
     assert 'line 3: "price" has no value for period 2' in refusal("price", "41", "", "38", "64")
+
+
+@pytest.mark.parametrize(("cells", "period"), [(["", *range(23)], 1), ([*range(23), "tbd"], 24)])
+def test_a_gap_at_either_end_of_a_lone_column(refusal, cells, period):
+    assert f"no value for period {period}:" in refusal("price", *cells)
+
+
+def test_a_day_of_quarter_hours_without_times_needs_its_step(read):
+    with pytest.warns(DataWarning, match="--step-hours"):
+        assert read(*[5] * 96).step_hours == 1
+    assert read(*[5] * 96, step_hours=0.25).values == (5,) * 96
+
+
+def test_times_that_are_not_understood_are_reported(read):
+    with pytest.warns(DataWarning, match="not understood as a time"):
+        assert read("when,price", "12 May 00:00,4", "12 May 01:00,5").values == (4, 5)
 
 
 def test_an_empty_line_among_a_whole_day_is_skipped_aloud(read):

@@ -73,7 +73,10 @@ class TestOpenNumbers:
         ("Energy (kWh per quarter hour)", "power", 0.008, "MW"),
         ("Load [kWh]", None, 0.002, "MWh"),
         ("Wind (mph)", "speed", 0.89408, "m/s"),
-        ("Load W zone", "power", 2, None),
+        ("Zone W", "power", 2, None),
+        ("pv_w", "power", 2e-6, "MW"),
+        ("P/kW", "power", 0.002, "MW"),
+        ("CT", "power", 2, None),
         ("Sun (W/m2)", None, 2, None),
     ],
 )
@@ -90,6 +93,13 @@ def test_energy_becomes_power_before_the_step_changes(read):
 def test_a_unit_in_a_title_counts_but_a_rating_does_not(read):
     assert read("Site load in kW", "time,load", "00:00,500", "01:00,250").values == (0.5, 0.25)
     assert read("Roof of 500 kW", "time,output", "00:00,0.5", "01:00,0.25").values == (0.5, 0.25)
+
+
+def test_a_title_about_power_leaves_a_price_alone(read):
+    assert read("Site load in kW", "time,load,price", "00:00,5,40", "01:00,2,50", column="price").values == (
+        40,
+        50,
+    )
 
 
 def test_a_currency_in_its_own_column(read):

@@ -1,5 +1,6 @@
 """Made-up files in publishers' shapes. Each period's value is its place in the day, plus a half."""
 
+from contextlib import nullcontext
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -204,7 +205,9 @@ class TestAmericanShapes:
     def test_standard_time_all_year(self, read, day, hours):
         rows = [f"{s:%F},{n},{v},9,9" for n, s, _, v in periods(day, "EST")]
         head = ["\\\\Hourly Price Report,,,,", "\\\\Created at 2024-12-31 08:00:00,,,,"]
-        reading = read(*head, "Date,Hour,HOEP,Hour 1 Predispatch,OR 10 Min", *rows, column="HOEP", day=day)
+        head.append("Date,Hour,HOEP,Hour 1 Predispatch,OR 10 Min")
+        with nullcontext() if hours == 24 else pytest.warns(DataWarning, match="standard time"):
+            reading = read(*head, *rows, column="HOEP", day=day)
         assert reading.values == counted(24)
 
     def test_meter_with_a_column_of_units(self, read, day, hours):

@@ -198,6 +198,9 @@ class TestSteps:
     def test_a_daily_value_is_held(self, read):
         assert read("2024-05-12,7", "2024-05-13,8", day="2024-05-13", step_hours=6).values == (8,) * 4
 
+    def test_minutes_since_midnight(self, read):
+        assert read("Minute,Price", "0,1", "30,3", "60,5", "90,9", step_hours=1).values == (2, 7)
+
     def test_a_remainder_is_refused(self, refusal):
         assert "no whole number of periods" in refusal(*self.QUARTERS, step_hours=1.5)
 
