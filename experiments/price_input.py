@@ -3,17 +3,20 @@
 import os
 import re
 import warnings
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from adg_agents.case import Case
 from adg_agents.errors import InputError
-from adg_agents.series import DataWarning, read_series
+from adg_agents.series import DataWarning, Reading, read_series
 from adg_agents.series.units import same_currency
 from experiments.storage import layout
 from experiments.storage.reading import read_document
 
 Prices = list[float] | dict[str, list[float]]
+Reader = Callable[..., Reading]
 PARTS = ("negotiated", "exact", "check")
 
 
@@ -29,9 +32,12 @@ def read_prices(source: str, case: Case, column: str | None = None, **file_optio
         return _stored(path / layout.RESULT, column)
     if path.suffix.lower() == ".json":
         return _stored(path, column)
+    read = partial(read_series, path, step_hours=case.step_hours, quantity="price", **file_options)
+    scaled = file_options.get("scale", 1) != 1
     if column is not None or case.disco.pricing == "uniform":
-        return _column(path, case, column, file_options)
-    return _tariffs(path, case, file_options)
+        return _values(read(column=column), path, case, scaled)
+    readings = _tariffs(read, path, [microgrid.name for microgrid in case.microgrids])
+    return {name: _values(reading, path, case, scaled) for name, reading in readings.items()}
 
 
 def _numbers(text: str) -> list[float] | None:
@@ -59,41 +65,46 @@ def _stored(path: Path, part: str | None) -> Prices:
     return prices
 
 
-def _tariffs(path: Path, case: Case, file_options: dict[str, Any]) -> Prices:
+def _tariffs(read: Reader, path: Path, names: list[str]) -> dict[str, Reading]:
     """A column for each microgrid, or else the file's only series for all of them."""
     try:
-        return {one.name: _column(path, case, one.name, file_options, whole=True) for one in case.microgrids}
+        return {name: _own_column(read, path, name) for name in names}
     except InputError as error:
         try:
-            shared = read_series(path, step_hours=case.step_hours, quantity="price", **file_options)
+            shared = read(column=None)
         except InputError:
             raise error from None
-        if len(case.microgrids) > 1 and shared.column in (one.name for one in case.microgrids):
+        if any(_is_named(shared.column, name) for name in names):
             raise
-        return _column(path, case, None, file_options)
+        return dict.fromkeys(names, shared)
 
 
-def _column(
-    path: Path, case: Case, column: str | None, file_options: dict[str, Any], whole: bool = False
-) -> list[float]:
-    reading = read_series(path, column=column, step_hours=case.step_hours, quantity="price", **file_options)
-    if whole and column and not _is_named(reading.column, column):
-        raise InputError(f"{path}: has no column for the microgrid {column}; {reading.column!r} is not it")
+def _own_column(read: Reader, path: Path, name: str) -> Reading:
+    refusals = []
+    # `MG1` begins both `MG1 (EUR/MWh)` and `MG10 (EUR/MWh)`; with the bracket it begins one.
+    for beginning in (name, f"{name} (", f"{name} ["):
+        try:
+            reading = read(column=beginning)
+        except InputError as error:
+            refusals.append(f"\n{error}")
+        else:
+            if _is_named(reading.column, name):
+                return reading
+            refusals.append("")
+    raise InputError(f"{path}: has no readable column for the microgrid {name}{refusals[0]}")
+
+
+def _is_named(header: str, name: str) -> bool:
+    return re.match(rf"{re.escape(name)}(?!\w)", header, re.IGNORECASE) is not None
+
+
+def _values(reading: Reading, path: Path, case: Case, scaled: bool) -> list[float]:
     if len(reading.values) != case.periods:
         raise InputError(
             f"{path}: gives {len(reading.values)} prices, but the case has {case.periods} periods"
         )
     # A scale is how a user converts a currency.
-    if (
-        reading.currency
-        and file_options.get("scale", 1) == 1
-        and not same_currency(reading.currency, case.currency)
-    ):
+    if reading.currency and not scaled and not same_currency(reading.currency, case.currency):
         message = f"{path}: the prices are in {reading.currency}, but the case is in {case.currency}"
         warnings.warn(f"{message}; nothing is converted", DataWarning, stacklevel=2)
     return list(reading.values)
-
-
-def _is_named(header: str, name: str) -> bool:
-    """A header may go on with a unit, but `MG10` is not the column of `MG1`."""
-    return re.match(rf"{re.escape(name)}(?!\w)", header, re.IGNORECASE) is not None

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from adg_agents.errors import InfeasibleError, InputError
-from experiments.cli import check, dashboard, exits, generate, new, report, run, series
+from experiments.cli import check, compare, dashboard, exits, generate, new, report, run, series, sweep
 from experiments.cli.console import complain, tidy_warnings, tolerate_any_encoding
 from experiments.versions import version_of
 
@@ -16,6 +16,8 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     run.negotiate,
     run.exact,
     check.check,
+    compare.compare,
+    sweep.sweep,
     report.report,
     series.series,
     new.new,

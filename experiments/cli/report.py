@@ -20,6 +20,8 @@ def report(
     """Draw the plots and one HTML page from a stored run or sweep, with no solve."""
     from experiments.report.run_report import write_run_report
     from experiments.storage.loading import load_result
+    from experiments.study import is_study
+    from experiments.study.report import write_study_report
 
     if folder.name == layout.RESULT and folder.is_file():
         folder = folder.parent
@@ -28,5 +30,8 @@ def report(
     check_writable(folder)
     with working() as tell:
         tell("Drawing the plots", "")
-        write_run_report(load_result(folder), folder, figure_format.value)
-    stdout.print(str(folder / layout.REPORT), soft_wrap=True)
+        if is_study(folder):
+            page = write_study_report(folder, figure_format.value)
+        else:
+            page = write_run_report(load_result(folder), folder, figure_format.value)
+    stdout.print(str(page), soft_wrap=True)

@@ -22,7 +22,7 @@ def profit_figure(result: Result) -> Figure | None:
     if not (result.negotiation and result.negotiation.rounds):
         return None
     rounds, exact = result.negotiation.history.rounds, result.exact
-    has_gap = result.gap is not None and exact is not None and exact.proven
+    has_gap = result.gap is not None and result.gap >= 0 and exact is not None and exact.proven
     figure = new_figure(4.2 if has_gap else 3.0)
     panels = figure.subplots(1 + has_gap, sharex=True, squeeze=False, height_ratios=[2, 1][: 1 + has_gap])
     draw_profit(panels[0, 0], rounds, exact, result.case.currency)

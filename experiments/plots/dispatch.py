@@ -57,6 +57,7 @@ def _dispatch_figure(case: Case, schedules: pd.DataFrame, model: str) -> Figure:
             _draw_balance(axes, case, schedules[schedules["microgrid"] == name], colours)
             axes.set_title(literal(name))
         axes.axhline(0, color=INK, lw=0.6)
+        axes.locator_params("y", nbins=5)
         period_axis(axes, case, ticks=6, label=index >= len(names) - 1)
         if index % 2 == 0:
             axes.set_ylabel("Power (MW)")
@@ -122,7 +123,8 @@ def storage_figure(result: Result) -> Figure | None:
             upper.plot(period_edges(case), energy, label=label, **line)
             power = _by_period(rows.groupby("period")["supply"].sum(), case)
             lower.stairs(-power, period_edges(case), baseline=None, **{"lw": 1.4} | line)
-        upper.set_title(f"{literal(name, 45 // len(shown))}, {device.replace('_', ' ')}")
+        separator = ", " if len(shown) == 1 else "\n"
+        upper.set_title(literal(name, 60 // len(shown)) + separator + device.replace("_", " "))
         period_axis(lower, case, ticks=9 if len(shown) == 1 else 4)
     panels[0, 0].set_ylabel("Stored energy (MWh)")
     panels[1, 0].set_ylabel("Net charging (MW)")

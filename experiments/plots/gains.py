@@ -27,10 +27,11 @@ def gains_figure(result: Result) -> Figure | None:
     colours = [*(BLUE if value > 0 else VERMILION for value in values[:-1]), GREY]
     drawn = axes.barh(range(len(bars)), values, 0.7, color=colours, tick_label=names)
     size = max(map(abs, values))
-    axes.bar_label(drawn, [amount(value, size).replace("-", "−") for value in values], padding=3)
+    labels = [amount(value, size, decimals=2 if size < 1e4 else 0).replace("-", "−") for value in values]
+    axes.bar_label(drawn, labels, padding=3)
     axes.axvline(0, color=INK, lw=0.6)
     axes.use_sticky_edges = False
-    axes.margins(x=0.15)
+    axes.margins(x=0.2)
     axes.invert_yaxis()
     axes.grid(False)
     axes.xaxis.set_major_formatter(FuncFormatter(plain_number))

@@ -58,7 +58,12 @@ STYLE: dict[Any, Any] = {
     "text.parse_math": True,
     "text.usetex": False,
 }
-_UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+# Without a date, the same result gives the same file.
+_SAVING: dict[str, dict[str, Any]] = {
+    "png": {"pil_kwargs": {"compress_level": 3}},
+    "svg": {"metadata": {"Date": None}},
+    "pdf": {"metadata": {"CreationDate": None}},
+}
 # Matplotlib's settings are global, and the dashboard draws from several threads.
 _drawing = threading.RLock()
 
@@ -122,7 +127,7 @@ def legend_above(figure: Figure, *panels: Axes, columns: int = 8) -> None:
 def render(figure: Figure, figure_format: str, dpi: float | None = None) -> bytes:
     buffer = io.BytesIO()
     with plot_style():
-        figure.savefig(buffer, format=figure_format, dpi=dpi, metadata=_UNDATED.get(figure_format))
+        figure.savefig(buffer, format=figure_format, dpi=dpi, **_SAVING[figure_format])
     return buffer.getvalue()
 
 

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
 
 from adg_agents.arrays import Array
 from adg_agents.history import History
@@ -15,6 +16,7 @@ from experiments.plots.axes import (
     period_axis,
     period_edges,
     period_name,
+    plain_number,
     round_axis,
     shown_microgrids,
 )
@@ -41,19 +43,16 @@ def price_trajectories_figure(result: Result) -> Figure | None:
     figure = new_figure(4.6)
     grid = figure.add_gridspec(2, count, height_ratios=[3, 2])
     _draw_price_map(figure, figure.add_subplot(grid[0, :]), result, prices, (low, high))
-    for column in range(count):
-        period = (2 * column + 1) * case.periods // (2 * count)
+    periods = [(2 * column + 1) * case.periods // (2 * count) for column in range(count)]
+    optima = exact.outcome.prices.to_numpy().mean(axis=1)[periods].tolist() if exact and exact.outcome else []
+    for column, period in enumerate(periods):
         axes = figure.add_subplot(grid[1, column])
-        optimum = exact.outcome.prices.iloc[period].mean() if exact and exact.outcome else None
-        _draw_trajectory(axes, result, history, prices[:, period], optimum)
-        frame(axes, min(low, low if optimum is None else optimum), max(high, optimum or high))
+        _draw_trajectory(axes, result, history, prices[:, period], optima[column] if optima else None)
+        frame(axes, min([low, *optima]), max([high, *optima]))
         axes.set_title(period_name(case, period))
+        axes.tick_params(labelleft=column == 0)
         round_axis(axes, len(prices), ticks=4)
-        if column == 0:
-            money_axis(axes, "Price", unit)
-        else:
-            axes.sharey(figure.axes[-2])
-            axes.tick_params(labelleft=False)
+        money_axis(axes, "Price" if column == 0 else None, unit)
     legend_above(figure)
     return figure
 
@@ -70,11 +69,12 @@ def _draw_price_map(
         edges, period_edges(case), prices[kept].T, cmap="cividis", norm=Normalize(*limits), rasterized=True
     )
     label = f"Price ({literal(case.currency)}/MWh)"
-    figure.colorbar(mesh, cax=axes.inset_axes((1.015, 0, 0.02, 1)), extend="both", label=label)
+    beside = axes.inset_axes((1.015, 0, 0.02, 1))
+    figure.colorbar(mesh, cax=beside, extend="both", label=label, format=FuncFormatter(plain_number))
     axes.set_title("Prices offered" + ", mean over the microgrids" * (len(case.microgrids) > 1))
     axes.grid(False)
     round_axis(axes, rounds)
-    axes.set_xlim(right=rounds + 0.5)
+    axes.set_xlim(max(axes.get_xlim()[0], 0.5), rounds + 0.5)
     period_axis(axes, case, ticks=6, name="y")
 
 
@@ -95,7 +95,7 @@ def microgrid_trajectories_figure(result: Result) -> Figure | None:
         upper.set_title(literal(name, 60 // len(names)))
         round_axis(lower, len(cost), ticks=4)
         money_axis(lower, "Cost" if index == 0 else None, case.currency)
-    panels[0, 0].set_ylabel("Net energy bought (MWh)")
+    panels[0, 0].set_ylabel("Net purchase (MWh)")
     legend_above(figure)
     note_left_out(figure, len(names), len(case.microgrids))
     return figure
@@ -105,6 +105,7 @@ def _draw_trajectory(
     axes: Axes, result: Result, history: History, values: Array, exact: float | None
 ) -> None:
     agreed = at_best_agreement(history, values)
+    axes.locator_params("y", nbins=4)
     draw_offers(axes, values)
     draw_agreed(axes, agreed)
     levels = agreed[-1:][np.isfinite(agreed[-1:])].tolist()

@@ -82,7 +82,9 @@ def exact_sentence(exact: Exact, currency: str) -> str:
 
 
 def gap_sentence(gap: float, exact: Exact | None) -> str:
-    if exact is None or not exact.proven or gap < 0:
+    if exact and exact.proven and gap < 0:
+        return "The profit is above the bound, so one is wrong; please report it with the case."
+    if exact is None or not exact.proven:
         return f"The gap to that unproven bound is {percent(gap)}."
     return f"The gap is {'' if is_optimal(exact) else 'at most '}{percent(gap)}."
 
