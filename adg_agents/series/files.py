@@ -10,13 +10,12 @@ from adg_agents.series.delimited import read_delimited
 from adg_agents.series.layout import find_table
 from adg_agents.series.request import DataError, NotInTableError
 from adg_agents.series.table import Table
-from adg_agents.series.workbook import read_workbook
+from adg_agents.series.workbook import is_workbook, read_workbook
 
 MAX_MEGABYTES = 200
 FILES_KEPT = 16
 
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or a password-protected Excel file; save it as xlsx or CSV",
     b"\x1f\x8b": "a gzip archive; unpack it",
     b"%PDF": "a PDF; download the data as CSV or xlsx",
     b"PAR1": "a Parquet file; save it as CSV",
@@ -43,7 +42,7 @@ def _read_tables(path: Path, encoding: str | None) -> dict[str, Table]:
     for opening, advice in _OTHER_FORMATS.items():
         if content.startswith(opening):
             raise DataError(f"this is {advice}")
-    if content.startswith(b"PK\x03\x04"):
+    if is_workbook(content):
         return _sheet_tables(content)
     text, encoding = decode(content, path, encoding)
     del content

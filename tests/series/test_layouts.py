@@ -168,7 +168,7 @@ class TestChoosing:
     [
         (b"", "empty"),
         (b"time,price\n", "no rows of numbers"),
-        (b"\xd0\xcf\x11\xe0 old", "save it as xlsx"),
+        (b"\xd0\xcf\x11\xe0 old", "damaged or locked"),
         (b"PK\x03\x04 cut short", "damaged"),
         (b"<!DOCTYPE html><html>1</html>", "HTML"),
         (b"\x89PNG\0\0\0\x01\x02\xff", "not a text file"),

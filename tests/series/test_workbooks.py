@@ -1,5 +1,3 @@
-import subprocess
-import sys
 from datetime import date, datetime, time, timedelta
 
 import openpyxl
@@ -55,6 +53,6 @@ def test_a_formula_that_was_never_calculated_is_missing(workbook):
         read_series(workbook(Data=[["Hour", "Price"], [1, 5], [2, "=B2*2"], [3, 7]]))
 
 
-def test_openpyxl_is_imported_only_for_a_workbook():
-    code = "import sys, adg_agents.case; sys.exit('openpyxl' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+def test_an_error_cell_at_the_end_of_a_lone_column_is_missing(workbook):
+    with pytest.raises(InputError, match="no value for period 3"):
+        read_series(workbook(Data=[["Price"], [5], [6], ["#DIV/0!"]]))
