@@ -79,8 +79,8 @@ def print_sweep(sweep: Sweep, as_json: bool) -> None:
     for varied in sweep.manifest.vary:
         if len(varied.values) == 1:
             continue
-        if varied.key == CASE_KEY:
-            print_table(tables.strategy_table(sweep, CASE_KEY, ROWS_LISTED))
+        if varied.key == CASE_KEY and sweep.manifest.exact:
+            print_table(tables.gap_table(sweep, CASE_KEY, ROWS_LISTED))
         else:
             print_table(tables.sensitivity_table(sweep, varied.key, ROWS_LISTED))
     for table in filter(None, (tables.reason_table(sweep, REASONS_LISTED), tables.strategy_table(sweep))):

@@ -61,7 +61,9 @@ class Row:
         if self.status != self.run.status:
             contradiction = "an agreement passed its audit, yet the exact solve found that "
             return contradiction * (self.status == "failed") + str(self.reference.reason)
-        return self.run.reason or (self.reference.reason and f"exact solve: {self.reference.reason}")
+        if self.reference.reason is None or self.reference.status == "infeasible":
+            return self.run.reason
+        return "; ".join(filter(None, (self.run.reason, f"exact solve: {self.reference.reason}")))
 
     def against_exact(self, profit: float | None) -> Comparison | None:
         reference = self.reference

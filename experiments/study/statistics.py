@@ -10,7 +10,7 @@ import pandas as pd
 from experiments.study.rows import Row
 from verification.verdict import relative_gap
 
-CURVE_POINTS = 160
+CURVE_POINTS = 250
 MOST_PARTIES = 12
 NOT_HELD = ("infeasible", "pending")
 
@@ -49,7 +49,9 @@ def _round_by_which_half(rounds: pd.Series) -> float:
 
 def gap_curves(rows: Iterable[Row], runs: pd.DataFrame, exact: bool) -> pd.DataFrame:
     last = int(runs["rounds"].fillna(0).max()) or 1
-    rounds = np.unique(np.geomspace(1, last, CURVE_POINTS).round().astype(int))
+    # Fine enough for a linear axis and for a logarithmic one.
+    spread = np.r_[np.linspace(1, last, CURVE_POINTS), np.geomspace(1, last, CURVE_POINTS // 4)]
+    rounds = np.unique(spread.round().astype(int))
     best_profits = runs.groupby("case_id")["negotiated_profit"].max()
     curves = np.full((len(runs), len(rounds)), np.nan)
     for curve, row in zip(curves, rows, strict=True):

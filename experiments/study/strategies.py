@@ -5,7 +5,8 @@ import sys
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
+from typing import Any
 
 import cloudpickle
 
@@ -24,9 +25,14 @@ class PackedStrategy:
     name: str
     code_id: str = ""
     pickled: bytes | None = None
+    original: type[Strategy] | None = None
+    """Stays in this process, where unpickling would write over the user's own class."""
 
     def unpack(self) -> str | type[Strategy]:
-        return cloudpickle.loads(self.pickled) if self.pickled else self.name
+        return self.original or (cloudpickle.loads(self.pickled) if self.pickled else self.name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return PackedStrategy, (self.name, self.code_id, self.pickled)
 
 
 def pack_strategy(choice: str | type[Strategy], home: Path) -> PackedStrategy:
@@ -38,8 +44,10 @@ def pack_strategy(choice: str | type[Strategy], home: Path) -> PackedStrategy:
     if inspect.isabstract(chosen):
         raise InputError(f"{name} must define {', '.join(sorted(chosen.__abstractmethods__))}")
     modules = _own_modules(chosen)
-    code = sorted(_source_of(module) for module in modules) + _members_of(chosen)
-    return PackedStrategy(name, id_of(code), _pickled(name, chosen, modules))
+    # Its own module counts even if it is installed, since an upgrade may change it.
+    sources = {_source_of(module) for module in (*modules, sys.modules.get(chosen.__module__))}
+    code = sorted(sources) + _members_of(chosen)
+    return PackedStrategy(name, id_of(code), _pickled(name, chosen, modules), chosen)
 
 
 def _located(reference: str, home: Path) -> str:
@@ -69,23 +77,30 @@ def _is_users_own(module: ModuleType) -> bool:
     return file.endswith(".py") and not (is_installed or is_known) and module.__name__ in sys.modules
 
 
-def _source_of(module: ModuleType) -> str:
+def _source_of(module: ModuleType | None) -> str:
     with suppress(OSError):
-        return Path(str(module.__file__)).read_text(encoding="utf-8", errors="replace")
-    return module.__name__
+        return Path(getattr(module, "__file__", None) or "").read_text(encoding="utf-8", errors="replace")
+    return ""
 
 
 def _members_of(chosen: type) -> list[str]:
     """A class that a notebook or a factory made has no file that says all about it."""
     members = []
     for base in chosen.__mro__[: chosen.__mro__.index(Strategy)]:
+        has_file = hasattr(sys.modules.get(base.__module__), "__file__")
         for name, value in sorted(vars(base).items()):
-            if inspect.isfunction(value):
-                with suppress(OSError):
-                    members.append(inspect.getsource(value))
+            if inspect.isfunction(value) and not has_file:
+                members.append(f"{name} = {_compiled(value.__code__)}")
             elif isinstance(value, int | float | str) and not name.startswith("__"):
                 members.append(f"{name} = {value!r}")
     return members
+
+
+def _compiled(item: object) -> object:
+    """What code does, without where it was typed."""
+    if isinstance(item, CodeType):
+        return item.co_code, item.co_names, [_compiled(constant) for constant in item.co_consts]
+    return sorted(map(repr, item)) if isinstance(item, frozenset) else item
 
 
 def _pickled(name: str, chosen: type, modules: set[ModuleType]) -> bytes:

@@ -51,7 +51,7 @@ class Sweep:
         return summarise(self.runs, keys)
 
     def convergence(self) -> pd.DataFrame:
-        """The gap of each run, in the rows of `runs`, after rounds that are spaced evenly on a log scale.
+        """The gap of each run, in the rows of `runs`, after each round; of a long run, after some 300.
 
         It is infinite before the first agreement, and NaN if there is nothing to measure it against.
         In a study without the exact solve, it is the shortfall from the best profit found for the case.

@@ -28,10 +28,16 @@ def strategy_table(sweep: Sweep, key: str | None = None, most_rows: int = 1000) 
     ]
     note = (
         "Infeasible cases are left out. Gaps are over the runs that agreed. Rounds are those by which "
-        "half of the runs came that close; - if they never did. Seconds is the median."
+        "half of the runs came that close, if half ever did. Seconds is the median."
     )
     title, header = f"By {key}" if key else "Strategies", [*keys, "Strategy", *_FIGURES]
     return _cut(title, header, rows, most_rows, "" if key else note, len(keys) + 1)
+
+
+def gap_table(sweep: Sweep, key: str, most_rows: int) -> Table:
+    gaps = sweep.summary(key)["median_gap"].unstack(sort=False)
+    rows = [[value_text(value), *map(percent, own)] for value, own in gaps.iterrows()]
+    return _cut("Median gap", [key, *gaps.columns], rows, most_rows)
 
 
 def sensitivity_table(sweep: Sweep, key: str, most_rows: int) -> Table:

@@ -24,8 +24,9 @@ def convergence_plot(sweep: Sweep) -> Plot | None:
     rows = -(-len(panels) // columns)
     figure = new_figure(3.2 if rows == 1 else 4.8)
     grid = figure.subplots(rows, columns, sharey=True, squeeze=False).ravel()
-    # A gap of many times the optimum says nothing more than one of ten times.
-    highest = min(float(known.max()), 10.0)
+    # Wild first agreements may leave the frame, but no run ends outside it.
+    final = curves.iloc[:, -1]
+    highest = max([min(known.max(), 10.0), *final[np.isfinite(final)]])
     for axes, (title, shown) in zip(grid, panels.items(), strict=False):
         _draw(axes, sweep, shown, ceiling=100 * max(highest, 0.01))
         gap_axis(axes, highest)
@@ -43,8 +44,8 @@ def convergence_plot(sweep: Sweep) -> Plot | None:
     )
     caption = (
         f"The best agreement so far, against {against}. A line is the median over {over}, and begins when "
-        "half of the runs have an agreement. Its band is the 10th to the 90th percentile, which is all of "
-        "nine runs or fewer; it is open at the top while the slower runs have no agreement."
+        "half of the runs have an agreement. Its band is the 10th to the 90th percentile, which with under "
+        "ten runs is all of them; it is open at the top while the slower runs have no agreement."
     )
     return Plot("convergence", caption, figure)
 
@@ -54,7 +55,7 @@ def _panels(sweep: Sweep, curves: pd.DataFrame) -> dict[str, pd.DataFrame]:
     runs = sweep.runs.loc[curves.index]
     cases = runs.drop_duplicates("case_id")
     if len(cases) > MOST_PANELS:
-        return {f"All {len(cases):,} cases": curves}
+        return {f"{len(cases):,} cases together": curves}
     titles = [describe_values(sweep, case) for _, case in cases.iterrows()]
     return {
         title: curves[runs["case_id"] == each] for title, each in zip(titles, cases["case_id"], strict=True)

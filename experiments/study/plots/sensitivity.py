@@ -106,7 +106,8 @@ def _draw_exact(axes: Axes, runs: pd.DataFrame, other_keys: list[str], is_scale:
 
 
 def _mark_infeasible(axes: Axes, runs: pd.DataFrame) -> None:
-    places = runs["place"][runs["status"] == "infeasible"].unique()
+    is_infeasible = (runs["status"] == "infeasible").groupby(runs["place"]).all()
+    places = is_infeasible.index[is_infeasible]
     if len(places):
         foot: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False}
-        axes.plot(places, np.zeros(len(places)), "x", color=INK, label="has an infeasible case", **foot)
+        axes.plot(places, np.zeros(len(places)), "x", color=INK, label="infeasible", **foot)
