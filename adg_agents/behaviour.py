@@ -18,11 +18,15 @@ class Behaviour:
     def __init__(self, microgrid: MicrogridProgram, lp: Backend = "scipy") -> None:
         self._microgrid = microgrid
         self._scheduler = Scheduler(microgrid, lp)
+        self._last: tuple[bytes, Array, float] | None = None
 
     def reply(self, prices: Array) -> Reply:
         """The best reply to one price a period."""
-        values = self._scheduler.cheapest(prices)
-        return Reply(self._microgrid.exchange(values), self._microgrid.own_cost(values))
+        question = np.asarray(prices, dtype=float).tobytes()
+        if self._last is None or question != self._last[0]:
+            values = self._scheduler.cheapest(prices)
+            self._last = question, self._microgrid.exchange(values), self._microgrid.own_cost(values)
+        return Reply(self._last[1].copy(), self._last[2])
 
     def decide(self, prices: Array, exchange: Array) -> Decision:
         """Accept an exchange that is deliverable and costs no more than the reply to these prices."""

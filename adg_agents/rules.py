@@ -8,6 +8,7 @@ from scipy import sparse
 
 from adg_agents.arrays import Array, Indices, per_period
 from adg_agents.case.schema import Case
+from adg_agents.lp.program import LinearProgram
 from adg_agents.wording import name_periods
 
 # A limit counts as kept when it is missed by less than this share of the prices or powers at hand.
@@ -100,6 +101,16 @@ class Rules:
         """From the flattened exchanges to the total that pays each price."""
         rows = (self.tariff_of[:, None] * self.periods + np.arange(self.periods)).ravel()
         return sparse.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))))
+
+    def price_band_dual(self) -> LinearProgram:
+        """The price rules as columns of a market-clearing LP, with a balance row for each price.
+
+        Whatever else enters those rows, their duals are then lawful prices, negated.
+        """
+        size, rows = self.price_cap.size, self.price_rows
+        matrix = sparse.hstack([-sparse.eye_array(size), sparse.eye_array(size), -rows.matrix.T], format="csr")
+        cost = np.concatenate([self.price_cap.ravel(), -self.price_floor.ravel(), rows.upper])
+        return LinearProgram(cost, np.zeros(len(cost)), np.full(len(cost), np.inf), matrix, *np.zeros((2, size)))
 
     def in_units(self, power: float, price: float) -> "Rules":
         """The same rules in other units, with money counted as price × power."""

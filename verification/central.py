@@ -8,11 +8,11 @@ import pandas as pd
 from adg_agents.arrays import Array
 from adg_agents.case.schema import Case
 from adg_agents.errors import InfeasibleError
-from adg_agents.lp.solvers import POWER_SIZE, WarmSolver
+from adg_agents.lp.solvers import POWER_SIZE, PRICE_SIZE, WarmSolver
 from verification.auditing import WEAR
 from verification.diagnosis import explain_limits, explain_microgrids
 from verification.dispatch import cycling_warnings, schedule_table
-from verification.market import PRICE_SIZE, Market
+from verification.market import Market
 
 
 @dataclass(frozen=True, eq=False)

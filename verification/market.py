@@ -10,12 +10,11 @@ from adg_agents.arrays import Array
 from adg_agents.assembly import microgrid_programs
 from adg_agents.case.schema import Case
 from adg_agents.lp.program import LinearProgram, side_by_side, unit_for
-from adg_agents.lp.solvers import POWER_SIZE
+from adg_agents.lp.solvers import POWER_SIZE, PRICE_SIZE
 from adg_agents.microgrid_lp import MicrogridProgram
 from adg_agents.outcome import Outcome
 from adg_agents.rules import Rules
 
-PRICE_SIZE = 64.0
 # Below this share of the wholesale turnover, a profit counts as zero.
 NEGLIGIBLE_SHARE = 1e-4
 

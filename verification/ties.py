@@ -8,9 +8,9 @@ import numpy as np
 from adg_agents.arrays import Array
 from adg_agents.errors import InfeasibleError
 from adg_agents.lp.program import LinearProgram
-from adg_agents.lp.solvers import highs_model, run_lp
+from adg_agents.lp.solvers import PRICE_SIZE, highs_model, run_lp
 from verification.diagnosis import explain_microgrids
-from verification.market import PRICE_SIZE, Market
+from verification.market import Market
 
 # A price this close to a device's cost, as a share of a typical price, ties with it.
 TIE_WIDTH = 1e-7

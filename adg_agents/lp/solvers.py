@@ -20,6 +20,7 @@ Status = highspy.HighsModelStatus
 # HiGHS's tolerances are absolute, 1e-7. Costs near 1e3 and powers near 1e1 make them tight in any units.
 COST_SIZE = 1024.0
 POWER_SIZE = 16.0
+PRICE_SIZE = 64.0
 RESIDUAL_LIMIT = 1e-5
 
 

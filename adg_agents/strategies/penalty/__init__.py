@@ -1,31 +1,76 @@
-"""The default strategy."""
+"""The default strategy: a penalty alternating-direction method on what the replies reveal, then a search."""
 
 import numpy as np
 
-from adg_agents.messages import Offer
+from adg_agents.arrays import Array
+from adg_agents.messages import Offer, Replies
 from adg_agents.strategies.base import Moves, Strategy
-from adg_agents.strategies.penalty.descent import Explorer
+from adg_agents.strategies.penalty.descent import P, clearing_prices, descend
+from adg_agents.strategies.penalty.explorer import Explorer, Point
+from adg_agents.strategies.penalty.search import TIDYING_PENALTY, Search
+
+FIRST_PENALTY = 1.05
+RESTARTS = 8
+PATIENCE_PER_PERIOD, LEAST_PATIENCE = 100, 400
+# Beyond this many microgrids × periods a round is dear, and the search is cut short.
+FULL_SEARCH_SIZE = 100
 
 
 class Penalty(Strategy):
+    """Set `patience` in a subclass to search until that many rounds pass without a gain, at any size."""
+
+    patience: int | None = None
+
     def moves(self) -> Moves[None]:
-        rules, first = self.rules, []
+        rules, openings = self.rules, []
         for prices in (rules.wholesale_price, rules.price_cap, rules.price_floor):
-            first.append((yield Offer(rules.lawful(prices), "opening")))
-        explorer = Explorer(rules, first)
-        rules, best, found = explorer.rules, None, 0
-        prices, penalty = (yield from explorer.clearing_prices()), 1.05
-        while explorer.rounds < found + 600:
-            point = yield from explorer.descend(prices, penalty)
-            explorer.rounds += 1
-            if (
-                point
-                and (not best or point.profit > best.profit + 1e-6)
-                and (yield from explorer.propose(point))
-            ):
-                best, found = point, explorer.rounds
-            explorer.phase = "shake"
-            noise = self.rng.normal(size=rules.price_cap.shape) * self.rng.choice([0.05, 0.15, 0.45])
-            base = best.prices[: rules.tariffs] if best else rules.price_cap
-            prices = rules.by_microgrid(rules.lawful(base + noise * (rules.price_cap - rules.price_floor)))
-            penalty = float(np.exp(self.rng.uniform(np.log(1.3), np.log(10))))
+            openings.append((yield Offer(rules.lawful(prices), "opening")))
+        explorer = Explorer(rules, openings)
+        clearing = yield from clearing_prices(explorer)
+        first = yield from self._first_agreement(explorer, clearing, openings)
+        if first is None:
+            return
+        search = Search(explorer, self.rng, first)
+        self.stats = search.stats
+        explorer.phase = "first pass"
+        yield from search.consider((yield from descend(explorer, clearing, FIRST_PENALTY)))
+
+        patience, budget = self._stopping_rule()
+        last_gain = 0
+        while search.effort < min(last_gain + patience, budget):
+            profit = search.best.profit
+            yield from search.move()
+            if search.best.profit > profit + 1e-6 * abs(profit):
+                last_gain = search.effort
+
+    def _stopping_rule(self) -> tuple[float, float]:
+        """Rounds of search without a gain, and in all, after which to stop."""
+        if P.get("patience", self.patience) is not None:
+            return P.get("patience", self.patience), np.inf
+        rules = self.rules
+        patience = max(PATIENCE_PER_PERIOD * rules.periods, LEAST_PATIENCE)
+        size = len(rules.microgrids) * rules.periods
+        return patience, np.inf if size <= FULL_SEARCH_SIZE else 4000 * (FULL_SEARCH_SIZE / size) ** 1.5
+
+    def _first_agreement(self, explorer: Explorer, clearing: Array, openings: list[Replies]) -> Moves[Point | None]:
+        """A quick descent, so that a run that is stopped early has a fair agreement. Failing that, other starts."""
+        rules = explorer.rules
+        explorer.phase = "quick pass"
+        starts = [(clearing, P.get("qmu", 3.0)), (rules.price_cap, TIDYING_PENALTY), (rules.price_floor, TIDYING_PENALTY)]
+        starts += [(self.rng.uniform(rules.price_floor, rules.price_cap), 2.0) for _ in range(RESTARTS)]
+        for prices, penalty in starts:
+            point = yield from descend(explorer, rules.by_microgrid(prices), penalty, growth=3.0)
+            if point and (yield from explorer.propose(point)):
+                self.obstacle = None
+                return point
+            if missed := self.rules.exchange_fault(explorer.schedule_step.schedule()[0] * explorer.power_unit):
+                self.obstacle = f"no mix of the replies, at any price, keeps {missed}"
+                return None
+            self.obstacle = self._beyond_the_band(openings)
+        return None
+
+    def _beyond_the_band(self, openings: list[Replies]) -> str | None:
+        """The limits that were missed even at the helpful end of the band."""
+        at_cap, at_floor = (self.rules.exchange_rows.excess(replies.exchange) for replies in openings[1:])
+        missed = self.rules.describe_excess(at_cap.clip(min=0) + at_floor.clip(max=0), 0.0)
+        return missed and f"no lawful price was found that keeps {missed}"

@@ -31,9 +31,18 @@ class Memory:
         slots = costs.argmin(axis=1)
         return costs[self._everyone, slots], slots
 
+    def recall(self, slots: Indices) -> tuple[Array, Array]:
+        """The exchange and own cost in one slot of each microgrid."""
+        self.last_used[self._everyone, slots] = self.clock
+        return self.exchange[self._everyone, slots], self.own_cost[self._everyone, slots]
+
+    def crowded(self) -> bool:
+        """True if the LPs hold so many of some microgrid's slots that few are left for news."""
+        return self._filled > self.slots // 2 and np.count_nonzero(self.in_use, axis=1).max() > 0.75 * self.slots
+
     def add(self, microgrids: Indices, exchange: Array, own_cost: Array) -> None:
         self.clock += 1
-        age = np.where(self.in_use[microgrids], self.clock, self.last_used[microgrids])
+        age = np.where(self.in_use[microgrids], self.clock + 1, self.last_used[microgrids])
         slots = age.argmin(axis=1)
         self.exchange[microgrids, slots], self.own_cost[microgrids, slots] = exchange, own_cost
         self.last_used[microgrids, slots] = self.clock

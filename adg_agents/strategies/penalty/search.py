@@ -1,0 +1,132 @@
+"""The moves that look for a better agreement than the best so far."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from adg_agents.arrays import Array
+from adg_agents.strategies.base import Moves
+from adg_agents.strategies.penalty.descent import P, descend
+from adg_agents.strategies.penalty.directions import Directions
+from adg_agents.strategies.penalty.explorer import Explorer, Point
+from adg_agents.strategies.penalty.leads import Lead, Leads, splices
+from adg_agents.strategies.penalty.lines import SAME_PRICE, Origin, origin_at, trace
+
+# The share of the rounds that each move gets.
+SHARES = {"line": 4, "lead": 4, "nudge": 1, "shake": 2}
+LEADS_PER_LINE = 3
+# So high that a descent keeps its starting prices and only tidies them.
+TIDYING_PENALTY = 1000.0
+
+
+class Search:
+    def __init__(self, explorer: Explorer, rng: np.random.Generator, first: Point) -> None:
+        self.best = first
+        self._explorer, self._rules, self._rng = explorer, explorer.rules, rng
+        self._least_gain = 100 * float(explorer.tolerance.sum())
+        self._origin: Origin | None = None
+        self._leads = Leads()
+        self._directions = [Directions(self._rules.periods, rng) for _ in range(self._rules.tariffs)]
+        for directions in self._directions:
+            directions.revisit(np.ones(self._rules.periods, bool))
+        self._spent = dict.fromkeys(SHARES, 0)
+        self.stats = {}
+
+    @property
+    def effort(self) -> int:
+        """Rounds spent, a move that was answered from memory counting as one."""
+        return sum(self._spent.values())
+
+    def move(self) -> Moves[None]:
+        """Make the move that is furthest behind its share."""
+        moves: dict[str, Callable[[], Moves[None]]] = {
+            "line": self._line,
+            "lead": self._lead,
+            "nudge": self._nudge,
+            "shake": self._shake,
+        }
+        if not self._leads:
+            del moves["lead"]
+        if self._directions[0].sweeping and P.get("sweep", 1):
+            del moves["nudge"], moves["shake"]
+        shares = P.get("shares", SHARES)
+        name = min(moves, key=lambda name: (self._spent[name] + 1) / shares[name])
+        self._explorer.phase, before, best = name, self._explorer.rounds, self.best
+        yield from moves[name]()
+        self._spent[name] += max(self._explorer.rounds - before, 1)
+        self.stats[name] = self.stats.get(name, 0) + np.array([1, self._explorer.rounds - before, self.best is not best])
+
+    def consider(self, other: Point | None) -> Moves[None]:
+        """Adopt another agreement if it is better, and try the parts in which the loser of the two earned more."""
+        previous = self.best
+        if other:
+            loser = previous if (yield from self._adopt(other)) else other
+            self._explorer.phase = "splice"
+            yield from self._follow(splices(self._rules, self.best, loser))
+
+    @property
+    def _tariffs(self) -> Array:
+        return self.best.prices[: self._rules.tariffs]
+
+    def _line(self) -> Moves[None]:
+        self._origin = self._origin or (yield from origin_at(self._explorer, self.best))
+        tariffs = self._tariffs
+        directions = np.array([own.next(prices) for own, prices in zip(self._directions, tariffs, strict=True)])
+        leads = []
+        for tariff, line in enumerate((yield from trace(self._explorer, self._origin, directions))):
+            self._directions[tariff].note_ties(line.ties)
+            direction = directions[tariff]
+            for kink in np.argsort(-line.gains)[: P.get("leads", LEADS_PER_LINE)]:
+                prices = tariffs[tariff] + line.steps[kink] * direction
+                leads.append(Lead(float(line.gains[kink]), tariff, direction != 0, prices))
+        yield from self._follow(leads)
+
+    def _follow(self, leads: list[Lead]) -> Moves[None]:
+        """Try the leads that promise a gain, all at once and then each alone. Keep the rest for later."""
+        promising = sorted((lead for lead in leads if lead.gain > self._least_gain), key=lambda lead: lead.gain)
+        start = self._tariffs
+        for lead in promising:
+            start = lead.applied_to(start)
+        if promising and not (yield from self._attempt(start, TIDYING_PENALTY)) and len(promising) > 1:
+            for lead in promising[: -LEADS_PER_LINE - 1 : -1]:
+                yield from self._attempt(lead.applied_to(self._tariffs), TIDYING_PENALTY)
+        self._leads.add(leads)
+
+    def _lead(self) -> Moves[None]:
+        start = self._leads.next_start(self._tariffs)
+        if start is not None:
+            yield from self._attempt(start, self._between(*P.get("mmu", (4, 20))))
+
+    def _nudge(self) -> Moves[None]:
+        """Move a few neighbouring prices, together or each its own way."""
+        rng, change = self._rng, np.zeros_like(self._tariffs)
+        window = change[rng.integers(len(change)), rng.integers(self._rules.periods) :][: rng.integers(2, 6)]
+        window[:] = self._between(0.03, 0.5) * (rng.normal(size=len(window)) if rng.random() < 0.5 else rng.choice([-1, 1]))
+        yield from self._attempt(self._moved_by(change), self._between(2, 10))
+
+    def _shake(self) -> Moves[None]:
+        change = self._rng.normal(size=self._tariffs.shape) * self._rng.choice([0.05, 0.15, 0.45])
+        start = self._rules.by_microgrid(self._moved_by(change))
+        yield from self.consider((yield from descend(self._explorer, start, self._between(1.3, 10))))
+
+    def _attempt(self, tariffs: Array, penalty: float) -> Moves[bool]:
+        start, to_beat = self._rules.by_microgrid(tariffs), self.best.profit + self._least_gain
+        point = yield from descend(self._explorer, start, penalty, to_beat)
+        return point is not None and (yield from self._adopt(point))
+
+    def _adopt(self, point: Point) -> Moves[bool]:
+        if point.profit <= self.best.profit + self._least_gain or not (yield from self._explorer.propose(point)):
+            return False
+        changed = np.abs(point.prices - self.best.prices) > SAME_PRICE
+        for directions, periods in zip(self._directions, changed, strict=False):
+            directions.revisit(periods)
+        self.best, self._origin = point, None
+        return True
+
+    def _moved_by(self, shares_of_band: Array) -> Array:
+        rules = self._rules
+        band = np.minimum(rules.price_cap - rules.price_floor, 2 * rules.price_size)
+        return np.clip(self._tariffs + shares_of_band * band, rules.price_floor, rules.price_cap)
+
+    def _between(self, low: float, high: float) -> float:
+        return float(np.exp(self._rng.uniform(np.log(low), np.log(high))))
