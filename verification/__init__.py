@@ -4,6 +4,7 @@ from verification.auditing import Audit, AuditError, audit
 from verification.central import Central, solve_central
 from verification.checking import PriceCheck, check_prices
 from verification.exact import solve_exact
+from verification.model_files import write_model
 from verification.verdict import Comparison, Exact, compare
 
 __all__ = [
@@ -18,4 +19,5 @@ __all__ = [
     "compare",
     "solve_central",
     "solve_exact",
+    "write_model",
 ]

@@ -1,24 +1,44 @@
-"""Solving the game exactly."""
+"""Solving the game exactly: find good prices, narrow the rest, branch, and audit."""
 
-from collections.abc import Callable
-from pathlib import Path
-from time import perf_counter
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
 from adg_agents.case.schema import Case
-from adg_agents.errors import InfeasibleError
+from adg_agents.errors import InfeasibleError, InputError
+from adg_agents.interrupts import deferred_interrupt
+from adg_agents.lp.solvers import SolverError
 from adg_agents.outcome import Outcome
-from verification.auditing import audit_in
+from verification.bounds import X
+from verification.branching import Progress, branch, collect
 from verification.central import central_dispatch
-from verification.dual_bounds import Range, dual_ranges
-from verification.followers import followers_of
-from verification.kkt import Bounds, KktModel
+from verification.clock import Clock, OutOfTime
+from verification.diagnosis import describe_miss
+from verification.heuristic import Heuristic
+from verification.incumbent import Incumbent
+from verification.kkt import price_band, proven_model
 from verification.market import Market
-from verification.ties import Ties
-from verification.verdict import Exact
+from verification.narrowing import narrowed_prices
+from verification.ranges import Range
+from verification.textbook import textbook_model
+from verification.verdict import Exact, relative_gap
 
 DEFAULT_TIME_LIMIT = 120.0
+# An audited profit this close to the bound is optimal: a tenth of what the verdict allows.
+OPTIMAL_GAP = 1e-5
+
+# With a good start, HiGHS's own heuristics and restarts take most of the time and add nothing.
+WITH_A_START: dict[str, Any] = {
+    "mip_allow_restart": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+# For a second try, when the first ended in a claim that needs confirming or that the audit contradicts.
+WARY: dict[str, Any] = {"presolve": "off", "mip_feasibility_tolerance": 1e-9}
 
 
 def solve_exact(
@@ -27,36 +47,155 @@ def solve_exact(
     time_limit: float = DEFAULT_TIME_LIMIT,
     start: Outcome | None = None,
     big_m: float | None = None,
-    progress: Callable[[float, float], None] | None = None,
+    progress: Progress | None = None,
 ) -> Exact:
-    began = perf_counter()
-    try:
-        market = Market(case)
-        central_dispatch(market)
-    except InfeasibleError as error:
-        return Exact("infeasible", perf_counter() - began, reason=str(error))
-    rules, followers = market.rules, followers_of(market)
-    box = Range(rules.price_floor.ravel() / market.price_unit, rules.price_cap.ravel() / market.price_unit)
-    bounds = [
-        Bounds(
-            Range(f.block.program.lower, f.block.program.upper).through(f.limit_matrix)
-            & Range(f.lower, f.upper),
-            dual_ranges(f, box),
-        )
-        for f in followers
-    ]
-    model = KktModel(market, followers, bounds, box)
-    highs = model.milp.to_highs(mip_rel_gap=1e-6, time_limit=float(time_limit))
-    highs.run()
-    prices = model.prices_in(np.array(highs.getSolution().col_value))
-    outcome = market.outcome(prices, Ties(market).choose(prices))
-    status = "optimal" if highs.getModelStatus().name == "kOptimal" else "time_limit"
-    bound = -highs.getInfo().mip_dual_bound * market.money_unit
+    """The bi-level optimum; at the time limit or Ctrl-C, the best audited outcome and a bound.
+
+    Only the prices of `start` are used, as one more candidate. `big_m` selects the formulation as the paper
+    prints it, which proves nothing. `progress` is told the best profit and the bound now and then.
+    """
+    if not time_limit >= 0:
+        raise InputError(f"time_limit: must be 0 or more seconds, not {time_limit}")
+    with deferred_interrupt() as interrupt:
+        clock = Clock(time_limit, interrupt)
+        try:
+            if big_m is not None:
+                return solve_textbook(case, big_m, clock, progress=progress)
+            return _Proof(Market(case), clock, progress).run(start)
+        except InfeasibleError as error:
+            return Exact("infeasible", clock.elapsed, reason=str(error))
+
+
+def solve_textbook(
+    case: Case, big_m: float, clock: Clock, *, merged: bool = False, progress: Progress | None = None
+) -> Exact:
+    """HiGHS as it comes, on the model under a guessed M. The outcome is audited all the same."""
+    market = Market(case)
+    central_dispatch(market)
+    model, incumbent = textbook_model(case, big_m, merged=merged), Incumbent(market)
+    finished, bound = False, np.inf
+    with suppress(OutOfTime):
+        search = branch(model, None, clock, progress)
+        finished, bound = search.ending != "stopped", search.bound
+        collect(model, search.values, incumbent)
+    outcome, report = incumbent.audited() or (None, None)
     return Exact(
-        status,
-        perf_counter() - began,
+        "unproven" if finished else "time_limit",
+        clock.elapsed,
         outcome,
-        audit_in(market, outcome),
-        bound,
+        report,
+        bound=max(bound if np.isfinite(bound) else _crude_bound(market), incumbent.profit),
+        proven=False,
         negligible_profit=market.negligible_profit,
+        interrupted=clock.interrupt.is_set(),
+        reason=f"M = {big_m:g} is a guess, and a small M can cut off the optimum",
     )
+
+
+class _Proof:
+    def __init__(self, market: Market, clock: Clock, progress: Progress | None) -> None:
+        central_dispatch(market)
+        self._market, self._clock, self._progress = market, clock, progress
+        self._incumbent = Incumbent(market)
+        self._bounds = [_crude_bound(market)]
+
+    def run(self, start: Outcome | None) -> Exact:
+        rules, in_time = self._market.rules, False
+        if start is not None:
+            self._incumbent.consider(start.prices[list(rules.microgrids)].to_numpy(float).T[: rules.tariffs])
+        with suppress(OutOfTime):
+            self._find_good_prices()
+            if not self._closed():
+                self._search(self._narrowed())
+            in_time = True
+        closed = self._closed()
+        outcome, report = self._incumbent.audited() or (None, None)
+        return Exact(
+            "optimal" if closed else "unproven" if in_time else "time_limit",
+            self._clock.elapsed,
+            outcome,
+            report,
+            bound=max(self._bound, self._incumbent.profit),
+            negligible_profit=self._market.negligible_profit,
+            interrupted=self._clock.interrupt.is_set(),
+            reason="the solver's tolerances are too coarse to close this gap" if in_time and not closed else None,
+        )
+
+    def _find_good_prices(self) -> None:
+        market, rules = self._market, self._market.rules
+        with suppress(OutOfTime, SolverError):
+            heuristic = Heuristic(market, self._incumbent, self._clock.share(0.3))
+            self._add_bound(heuristic.relaxed_bound())
+            heuristic.first_pass()
+            if self._gap() > OPTIMAL_GAP:
+                heuristic.improve(moves=int(market.net_demand.size**2 * X.get("moves", 1) / 150))
+        for prices in (rules.price_cap, rules.wholesale_price, rules.price_floor):
+            if not self._incumbent:
+                self._incumbent.consider(prices)
+
+    def _narrowed(self) -> Range:
+        box = price_band(self._market)
+        for _ in range(X.get("narrow", 1) if self._incumbent.audited() else 0):
+            model = proven_model(self._market, box, self._clock.check)
+            box, bound = narrowed_prices(model, self._incumbent.profit, self._clock.share(0.25))
+            self._add_bound(bound)
+        return box
+
+    def _search(self, box: Range) -> None:
+        model = proven_model(self._market, box, self._clock.check)
+        endings = []
+        for options in ({}, WARY):
+            if self._closed():
+                return
+            tuning = WITH_A_START | X.get("o", {}) if self._incumbent else {}
+            search = branch(model, self._incumbent, self._clock, self._report, **tuning, **options)
+            collect(model, search.values, self._incumbent)
+            self._add_bound(search.bound)
+            if search.ending == "stopped":
+                raise OutOfTime
+            endings.append(search.ending)
+        if not self._incumbent and endings == ["infeasible"] * 2:
+            raise InfeasibleError(f"no lawful price keeps {self._unkept_limits()}")
+
+    def _unkept_limits(self) -> str:
+        """What the lawful prices that come closest still miss."""
+        market = self._market
+        with suppress(OutOfTime):
+            model = proven_model(market, price_band(market), least_breach=True)
+            values = branch(model, None, self._clock, mip_rel_gap=0.01).values
+            if values is not None:
+                return describe_miss(market, market.exchange(values[model.schedules]))
+        return "the wholesale limits"
+
+    def _gap(self) -> float:
+        return relative_gap(self._bound, self._incumbent.profit, self._market.negligible_profit)
+
+    def _closed(self) -> bool:
+        return self._gap() <= OPTIMAL_GAP and bool(self._incumbent.audited()) and self._gap() <= OPTIMAL_GAP
+
+    @property
+    def _bound(self) -> float:
+        """The least bound. One below a profit that has been earned is a solver's error, and does not count."""
+        profit, negligible = self._incumbent.profit, self._market.negligible_profit
+        sound = [bound for bound in self._bounds if not relative_gap(bound, profit, negligible) < -OPTIMAL_GAP]
+        return min(sound, default=self._bounds[0])
+
+    def _add_bound(self, bound: float) -> None:
+        if np.isfinite(bound):
+            self._bounds.append(bound)
+        self._report(self._incumbent.profit, self._bound)
+
+    def _report(self, profit: float, bound: float) -> None:
+        if self._progress:
+            profit = max(profit, self._incumbent.profit)
+            self._progress(profit if np.isfinite(profit) else np.nan, min(bound, self._bound))
+
+
+def _crude_bound(market: Market) -> float:
+    """Every microgrid at its most profitable extreme of price and exchange, in every period."""
+    rules, bound = market.rules, 0.0
+    margins = np.array([rules.price_floor, rules.price_cap]) - rules.wholesale_price
+    for microgrid, tariff in zip(market.microgrids, rules.tariff_of, strict=True):
+        exchanges = microgrid.net_demand - np.array(microgrid.plant.supply_range(rules.periods))
+        bound += (margins[:, None, tariff] * exchanges).max(axis=(0, 1)).sum()
+    return rules.step_hours * float(bound)

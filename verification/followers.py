@@ -9,6 +9,7 @@ from scipy import sparse
 from adg_agents.arrays import Array, Indices
 from adg_agents.lp.block import Block, Label
 from verification.market import Market
+from verification.ranges import Range
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +21,6 @@ class Follower:
     """
 
     name: str
-    microgrid: int
     probability: float
     block: Block
     devices: tuple[Block, ...]
@@ -51,11 +51,10 @@ class Follower:
             for k in limits
         ]
 
-    def net_cost_range(self, low: Array, high: Array) -> tuple[Array, Array]:
-        """Of each variable's cost less the value of its supply, over prices between `low` and `high`."""
-        block = self.block
-        ends = block.program.cost - block.supply * np.array([low[self.price_index], high[self.price_index]])
-        return ends.min(axis=0), ends.max(axis=0)
+    def net_cost(self, prices: Range) -> Range:
+        """Each variable's cost less the value of its supply, over a box of flattened tariffs."""
+        cost = self.block.program.cost
+        return Range(cost, cost) + prices[self.price_index].times(-self.block.supply)
 
 
 def followers_of(market: Market) -> list[Follower]:
@@ -73,7 +72,7 @@ def followers_of(market: Market) -> list[Follower]:
             else:
                 parts = [(device, (device,)) for device in devices]
             followers += [
-                Follower(name, number, group.probability, block, members, block.period + first_price)
+                Follower(name, group.probability, block, members, block.period + first_price)
                 for block, members in parts
                 if members
             ]

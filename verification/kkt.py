@@ -1,79 +1,104 @@
 """The single-level MILP [20–37]: the Disco's problem, with each microgrid replaced by its KKT conditions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from adg_agents.arrays import Array, Indices
-from verification.dual_bounds import NO_SLACK, Range
-from verification.followers import Follower, plain_name
+from verification.bounds import Bounds, proven_bounds
+from verification.followers import Follower, followers_of, plain_name
 from verification.market import Market
 from verification.milp import Milp, Term
+from verification.ranges import MARGIN, ROUNDING, Range
+from verification.staircase import Staircase
+
+# A schedule this close to a limit touches it.
+TOUCHING = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Bounds:
-    """For each of a follower's limits, a range for its activity and one for its signed dual."""
+class _Duals:
+    """Columns for the duals of some limits. `sign` is +1 at lower ends and −1 at upper ends."""
 
-    activity: Range
-    duals: Range
+    columns: Indices
+    limits: Indices
+    sign: int
+    ends: Array
 
 
 class KktModel:
-    """In the market's units. `price_box` confines the flattened tariffs."""
+    """In the market's units. `price_box` confines the flattened tariffs.
+
+    A follower without bounds joins the staircase. `big_m` stands in for every bound on a slack or a dual.
+    With `least_breach`, the wholesale limits give way and the objective is to miss them least.
+    """
 
     def __init__(
-        self, market: Market, followers: Sequence[Follower], bounds: Sequence[Bounds], price_box: Range
+        self,
+        market: Market,
+        followers: Sequence[Follower],
+        bounds: Iterable[Bounds | None],
+        price_box: Range,
+        *,
+        big_m: float = np.inf,
+        least_breach: bool = False,
     ) -> None:
-        self.market, self.milp = market, Milp()
+        self.market, self.price_box, self.milp, self._big_m = market, price_box, Milp(), big_m
+        self._rules = market.rules.in_units(market.power_unit, market.price_unit)
         self._switches: list[tuple[Indices, Follower, Indices, Indices, Array]] = []
-        self.prices = self._add_prices(price_box)
-        schedules = [self._add_follower(*pair) for pair in zip(followers, bounds, strict=True)]
+
+        self.prices, price_names = self._add_prices()
+        self._staircase = Staircase(self.milp, self.prices, price_names, price_box, self._rules.wholesale_price)
+        schedules = [
+            self._add_follower(follower, own_bounds) if own_bounds else self._staircase.add(follower)
+            for follower, own_bounds in zip(followers, bounds, strict=True)
+        ]
+        self._staircase.finish()
         self.schedules = np.concatenate([np.zeros(0, np.int32), *schedules])
-        self.limit_rows = self._add_wholesale_limits()
+        self._add_wholesale_limits(least_breach)
 
     def prices_in(self, values: Array) -> Array:
         """A solution's tariffs, in the case's units."""
-        rules = self.market.rules
-        return rules.lawful(values[self.prices].reshape(rules.price_cap.shape) * self.market.price_unit)
+        return values[self.prices].reshape(self._rules.price_cap.shape) * self.market.price_unit
 
-    def switches_for(self, schedules: Array) -> tuple[Indices, Array]:
-        """The binaries, set to say which limits these schedules of the market touch."""
+    def switches_for(self, tariffs: Array, schedules: Array) -> tuple[Indices, Array]:
+        """The binaries, set to say which limits the market's cheapest schedules at these tariffs touch."""
         values = np.zeros(self.milp.width)
         values[self.schedules] = schedules
+        values[self._staircase.binaries] = self._staircase.switches_for(tariffs.ravel() / self.market.price_unit)
         for binaries, follower, variables, limits, ends in self._switches:
-            values[binaries] = np.abs((follower.limit_matrix @ values[variables])[limits] - ends) < 1e-7
+            values[binaries] = np.abs((follower.limit_matrix @ values[variables])[limits] - ends) < 0.1 * TOUCHING
         binaries = self.milp.binary_columns()
         return binaries, values[binaries]
 
-    def _add_prices(self, box: Range) -> Indices:
+    def _add_prices(self) -> tuple[Indices, list[str]]:
         """The band [21], the mean cap, and the margin on the demand that no device can move."""
-        market, milp, rules = self.market, self.milp, self.market.rules
+        milp, rules, rows = self.milp, self._rules, self._rules.price_rows
         owners = [f"_{plain_name(name, number)}" for number, name in enumerate(rules.microgrids)]
         owners = owners if rules.tariffs > 1 else [""]
-        periods = range(1, rules.periods + 1)
-        prices = milp.columns(
-            lambda: (f"price{owner}_t{t}" for owner in owners for t in periods), box.low, box.high
-        )
-        rows = rules.price_rows
-        milp.rows(
-            lambda: (f"mean_price{owner}" for owner in owners[: len(rows.upper)]),
-            [(rows.matrix, prices)],
-            rows.lower / market.price_unit,
-            rows.upper / market.price_unit,
-        )
-        milp.gain(prices, rules.tariff_totals @ market.net_demand.ravel() / market.power_unit)
-        milp.offset = (
-            -float((market.net_demand @ rules.wholesale_price).sum()) / market.power_unit / market.price_unit
-        )
-        return prices
+        names = [f"price{owner}_t{period + 1}" for owner in owners for period in range(rules.periods)]
+        prices = milp.columns(lambda: names, self.price_box.low, self.price_box.high)
+        row_names = [f"mean_price{owner}" for owner in owners[: len(rows.upper)]]
+        milp.rows(lambda: row_names, [(rows.matrix, prices)], rows.lower, rows.upper)
+        demand = self.market.net_demand / self.market.power_unit
+        milp.gain(prices, rules.tariff_totals @ demand.ravel())
+        milp.offset -= float((demand @ rules.wholesale_price).sum())
+        return prices, names
 
-    def _add_wholesale_limits(self) -> Indices:
+    def _add_wholesale_limits(self, least_breach: bool) -> None:
         """[22, 23]"""
-        matrix, lower, upper = self.market.limit_rows
-        names = lambda: (f"wholesale_limit_t{row + 1}" for row in range(len(lower)))  # noqa: E731
-        return self.milp.rows(names, [(matrix, self.schedules)], lower, upper)
+        milp, (matrix, lower, upper) = self.milp, self.market.limit_rows
+        terms: list[Term] = [(matrix, self.schedules)]
+        numbers = range(1, len(lower) + 1)
+        if least_breach:
+            milp.forget_gains()
+            for name, sign in (("over", -1.0), ("under", 1.0)):
+                names = [f"{name}_t{number}" for number in numbers]
+                breach = milp.columns(names.copy, 0.0, np.full(len(lower), np.inf))
+                milp.gain(breach, -1.0)
+                terms.append((sign, breach))
+        milp.rows(lambda: (f"wholesale_limit_t{number}" for number in numbers), terms, lower, upper)
 
     def _add_follower(self, follower: Follower, bounds: Bounds) -> Indices:
         schedule = self._add_primal_feasibility(follower, bounds)
@@ -96,71 +121,68 @@ class KktModel:
         self.milp.rows(lambda: follower.names("rule", rows), terms, program.row_lower, program.row_upper)
         return schedule
 
-    def _add_equality_duals(self, follower: Follower, bounds: Bounds) -> "_Duals":
+    def _add_equality_duals(self, follower: Follower, bounds: Bounds) -> _Duals:
         """[35]"""
         (limits,) = np.nonzero(follower.lower == follower.upper)
         reach = bounds.duals[limits]
         columns = self.milp.columns(lambda: follower.names("dual", limits), reach.low, reach.high)
         return _Duals(columns, limits, +1, follower.lower[limits])
 
-    def _add_complementarity(
-        self, follower: Follower, bounds: Bounds, schedule: Indices, sign: int
-    ) -> "_Duals":
+    def _add_complementarity(self, follower: Follower, bounds: Bounds, schedule: Indices, sign: int) -> _Duals:
         """A limit's lower end (sign +1) or upper end (−1) has a dual only where it is touched [34, 36, 37].
 
         An end that is never touched needs no dual, and one that is always touched needs no binary.
         """
-        milp, side, ends = self.milp, *(("min", follower.lower) if sign > 0 else ("max", follower.upper))
-        duals = np.sort(sign * np.array([bounds.duals.low, bounds.duals.high]), axis=0).clip(min=0)
-        (limits,) = np.nonzero((follower.lower < follower.upper) & np.isfinite(ends) & (duals[1] > 0))
-        slack = np.sort(
-            sign * (np.array([bounds.activity.low, bounds.activity.high])[:, limits] - ends[limits]), axis=0
-        )
-        touchable = slack[0] <= 100 * NO_SLACK
-        limits, most_slack = limits[touchable], slack[1, touchable]
-        columns = milp.columns(
-            lambda: follower.names(f"dual_{side}", limits), duals[0, limits], duals[1, limits]
-        )
+        milp, side, ends = (self.milp, "min", follower.lower) if sign > 0 else (self.milp, "max", follower.upper)
+        duals = bounds.duals.times(sign)
+        (limits,) = np.nonzero((follower.lower < follower.upper) & np.isfinite(ends) & (duals.high > 0))
+        slack = (bounds.activity[limits] + Range(-ends[limits], -ends[limits])).times(sign)
+        if np.isfinite(self._big_m):
+            most_slack = most_dual = np.full(len(limits), self._big_m)
+        else:
+            limits, most_slack = limits[slack.low <= TOUCHING], slack.high[slack.low <= TOUCHING]
+            most_dual = duals.high[limits].clip(min=MARGIN)
+        columns = milp.columns(lambda: follower.names(f"dual_{side}", limits), duals.low[limits].clip(min=0), most_dual)
 
-        open_ = most_slack > NO_SLACK
-        switched, most_slack = limits[open_], most_slack[open_]
+        # The slack lemma leaves a dual unbounded only where no schedule leaves the limit.
+        open_ = (most_slack > ROUNDING) & np.isfinite(most_dual)
+        switched, most_slack = limits[open_], most_slack[open_].clip(min=MARGIN)
         binaries = milp.binaries(lambda: follower.names(f"at_{side}", switched), len(switched))
-        dual_terms: list[Term] = [(1.0, columns[open_]), (-duals[1, switched], binaries)]
-        milp.rows(lambda: follower.names(f"dual_if_{side}", switched), dual_terms, upper=0.0)
-        slack_terms: list[Term] = [(sign * follower.limit_matrix[switched], schedule), (most_slack, binaries)]
-        milp.rows(
-            lambda: follower.names(f"slack_if_{side}", switched),
-            slack_terms,
-            upper=most_slack + sign * ends[switched],
-        )
+        terms: list[Term] = [(1.0, columns[open_]), (-most_dual[open_], binaries)]
+        milp.rows(lambda: follower.names(f"dual_if_{side}", switched), terms, upper=0.0)
+        terms = [(sign * follower.limit_matrix[switched], schedule), (most_slack, binaries)]
+        milp.rows(lambda: follower.names(f"slack_if_{side}", switched), terms, upper=most_slack + sign * ends[switched])
         self._switches.append((binaries, follower, schedule, switched, ends[switched]))
         return _Duals(columns, limits, sign, ends[limits])
 
-    def _add_stationarity(self, follower: Follower, duals: list["_Duals"]) -> None:
+    def _add_stationarity(self, follower: Follower, duals: list[_Duals]) -> None:
         """cost = price × supply + Σ dual × coefficient [24–29]"""
-        block = follower.block
-        terms: list[Term] = [
-            (part.sign * follower.limit_matrix[part.limits].T, part.columns) for part in duals
-        ]
+        block, variables = follower.block, np.arange(len(follower.block.supply))
+        terms: list[Term] = [(part.sign * follower.limit_matrix[part.limits].T, part.columns) for part in duals]
         terms.append((block.supply, self.prices[follower.price_index]))
-        variables = np.arange(len(block.supply))
-        self.milp.rows(
-            lambda: follower.names("stationarity", variables), terms, block.program.cost, block.program.cost
-        )
+        self.milp.rows(lambda: follower.names("stationarity", variables), terms, block.program.cost, block.program.cost)
 
-    def _add_margin(self, follower: Follower, schedule: Indices, duals: list["_Duals"]) -> None:
+    def _add_margin(self, follower: Follower, schedule: Indices, duals: list[_Duals]) -> None:
         """(wholesale − price) × supply, where strong duality gives price × supply = cost − dual objective [20]."""
-        block, wholesale = follower.block, self.market.rules.wholesale_price / self.market.price_unit
-        self.milp.gain(
-            schedule, follower.probability * (wholesale[block.period] * block.supply - block.program.cost)
-        )
+        block, wholesale = follower.block, self._rules.wholesale_price
+        self.milp.gain(schedule, follower.probability * (wholesale[block.period] * block.supply - block.program.cost))
         for part in duals:
             self.milp.gain(part.columns, follower.probability * part.sign * part.ends)
 
 
-@dataclass(frozen=True, eq=False)
-class _Duals:
-    columns: Indices
-    limits: Indices
-    sign: int
-    ends: Array
+def price_band(market: Market) -> Range:
+    rules = market.rules
+    return Range(rules.price_floor.ravel() / market.price_unit, rules.price_cap.ravel() / market.price_unit)
+
+
+def proven_model(
+    market: Market, price_box: Range, check_time: Callable[[], None] = lambda: None, *, least_breach: bool = False
+) -> KktModel:
+    """The model that holds every outcome with prices in the box. `check_time` may raise to abandon it."""
+
+    def bounds_of(follower: Follower) -> Bounds | None:
+        check_time()
+        return None if Staircase.fits(follower) else proven_bounds(follower, price_box)
+
+    followers = followers_of(market)
+    return KktModel(market, followers, map(bounds_of, followers), price_box, least_breach=least_breach)

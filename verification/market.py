@@ -26,13 +26,13 @@ class Market:
     and exchanges in the case's units.
     """
 
-    def __init__(self, case: Case, microgrids: Sequence[MicrogridProgram] | None = None) -> None:
+    def __init__(self, case: Case, microgrids: Sequence[MicrogridProgram] = (), *, rescale: bool = True) -> None:
         self.rules = Rules.of(case)
         self.microgrids = list(microgrids or microgrid_programs(case))
         sizes = [microgrid.power_size for microgrid in self.microgrids]
         self.power_size = float(np.sqrt(max(sizes) * np.median(sizes)))
-        self.power_unit = unit_for(self.power_size) / POWER_SIZE
-        self.price_unit = unit_for(self.rules.price_size) / PRICE_SIZE
+        self.power_unit = unit_for(self.power_size) / POWER_SIZE if rescale else 1.0
+        self.price_unit = unit_for(self.rules.price_size) / PRICE_SIZE if rescale else 1.0
         self.money_unit = self.power_unit * self.price_unit * self.rules.step_hours
         wholesale = float(np.abs(self.rules.wholesale_price).mean()) or self.rules.price_size
         self.negligible_profit = (
