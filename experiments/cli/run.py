@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from adg_agents.errors import InputError
+from adg_agents.errors import InfeasibleError
 from adg_agents.interrupts import deferred_interrupt
 from experiments.cli import exits, options
 from experiments.cli.console import print_json, say, warn
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from adg_agents.case import Case
     from experiments.result import Result
 
-MODEL_SUFFIXES = (".mps", ".lp")
 WriteModelOption = Annotated[
     Path | None,
     typer.Option("--write-model", metavar="FILE", help="Before solving, write the MILP as .mps or .lp."),
@@ -104,10 +103,7 @@ def _compute(case: Case, **settings: Any) -> Result:
 
 def _write_model(case: Case, path: Path, big_m: float | None, overwrite: bool) -> None:
     import verification
-    from adg_agents.errors import InfeasibleError
 
-    if path.suffix not in MODEL_SUFFIXES:
-        raise InputError(f"--write-model: {path} must end in {' or '.join(MODEL_SUFFIXES)}")
     check_new_file(path, overwrite)
     try:
         with writing_to(path):

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
+from adg_agents.arrays import Array
 from experiments.plots.axes import frame, money_axis, plain_number, round_axis
 from experiments.plots.style import BLUE, GREY, INK, SKY, VERMILION, legend_above, new_figure
 from experiments.result import Result
@@ -45,23 +46,28 @@ def draw_profit(axes: Axes, rounds: pd.DataFrame, exact: Exact | None, currency:
     if exact and exact.proven and exact.bound is not None and not is_optimal(exact):
         axes.axhline(exact.bound, color=INK, ls=":", lw=1, label=f"Upper bound, {amount(exact.bound)}")
         levels.append(exact.bound)
-    if levels and not len(offers):
-        frame(axes, min(0, *levels), max(levels))
-    elif levels:
-        # Early agreements can lose many times what the optimum earns; they may leave the frame.
-        reach = max(np.abs(levels)) if max(np.abs(levels)) > 1e-6 * np.median(np.abs(offers)) else np.inf
-        top = max(*levels, min(np.percentile(offers, 95), max(levels) + 0.2 * reach))
-        frame(axes, min(*levels, max(np.percentile(offers, 5), min(levels) - reach)), top)
+    if levels:
+        frame(axes, *_profit_range(levels, offers))
     money_axis(axes, "Disco profit", currency)
 
 
-def draw_offers(axes: Axes, values: np.ndarray, label: str = "Offers, which bind nobody") -> None:
-    size = 5 if len(values) < 100 else 2.5
+def _profit_range(levels: list[float], offers: Array) -> tuple[float, float]:
+    """The outcomes and the better half of the offers. Early rounds can lose many times the optimum."""
+    if not len(offers):
+        return min(0, *levels), max(levels)
+    poor, median, good, best = np.percentile(offers, [5, 50, 75, 95])
+    reach = max(np.abs([*levels, median]))
+    low = min(*levels, median, max(poor, min(levels) - reach))
+    return low, max(*levels, good, min(best, max(levels) + 0.2 * reach))
+
+
+def draw_offers(axes: Axes, values: Array) -> None:
+    label, size = "Offers, which bind nobody", 5 if len(values) < 100 else 2.5
     numbers = np.arange(1, len(values) + 1)
     axes.plot(numbers, values, ".", color=SKY, ms=size, mew=0, label=label, rasterized=len(values) > 1000)
 
 
-def draw_agreed(axes: Axes, values: np.ndarray) -> None:
+def draw_agreed(axes: Axes, values: Array) -> None:
     if np.isfinite(values).any():
         numbers, last = np.arange(1, len(values) + 1), {"marker": "o", "markevery": [-1], "ms": 3}
         axes.step(numbers, values, where="post", color=BLUE, label="Best agreement", **last)  # type: ignore

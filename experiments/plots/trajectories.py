@@ -105,7 +105,7 @@ def _draw_trajectory(
     axes: Axes, result: Result, history: History, values: Array, exact: float | None
 ) -> None:
     agreed = at_best_agreement(history, values)
-    axes.locator_params("y", nbins=4)
+    axes.locator_params("y", nbins=5)
     draw_offers(axes, values)
     draw_agreed(axes, agreed)
     levels = agreed[-1:][np.isfinite(agreed[-1:])].tolist()

@@ -23,7 +23,8 @@ def amount(value: float | None, size: float | None = None, decimals: int = 2) ->
     size = abs(value if size is None else size)
     if 1e-9 < size < 1:
         decimals = max(decimals, 2 - math.floor(math.log10(size)))
-    return f"{value:z,.{decimals}f}"
+    # Rounded twice, or a solver's noise would print two equal half-cents differently.
+    return f"{round(float(value), decimals + 3):z,.{decimals}f}"
 
 
 def percent(share: float | None) -> str:

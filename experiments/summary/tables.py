@@ -28,8 +28,9 @@ def totals_table(result: Result) -> Table | None:
         rounds = {"Rounds": f"{negotiation.rounds:,}", "  agreed in round": f"{best_round(negotiation):,}"}
         columns[one.label] = _totals(case, one) | rounds | {"Seconds": f"{negotiation.seconds:.1f}"}
     if exact:
+        totals = _totals(case, found["exact"]) if "exact" in found else {"Disco profit": "-"}
         bound = {"  upper bound": amount(exact.bound), "Seconds": f"{exact.seconds:.1f}"}
-        columns[exact_label(exact)] = (_totals(case, found["exact"]) if "exact" in found else {}) | bound
+        columns[exact_label(exact)] = totals | bound
     if central:
         columns["Centralised"] = {"Resource cost": amount(central.cost)} | _purchase(case, central.exchange)
     order = [

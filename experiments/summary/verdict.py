@@ -73,12 +73,13 @@ def exact_sentence(exact: Exact, currency: str) -> str:
     profit = f"{amount(exact.profit)} {currency}" if exact.outcome else "no outcome"
     if is_optimal(exact):
         return f"The proven optimum is {profit}."
-    if not exact.proven or exact.status != "time_limit":
-        why = f": {exact.reason}" if exact.reason else ""
-        return f"The exact model found {profit}, which is unproven{why}."
-    stop = "was interrupted" if exact.interrupted else "reached its time limit"
-    bound = "" if exact.bound is None else f"; no prices earn more than {amount(exact.bound)}"
-    return f"The exact solve {stop} with {profit}{bound}."
+    ending = "reached its time limit" if exact.status == "time_limit" else "ended"
+    found = f"The exact solve {'was interrupted' if exact.interrupted else ending} with {profit}"
+    if exact.proven and exact.bound is not None:
+        found += f"; no prices earn more than {amount(exact.bound)}"
+    if exact.proven and not exact.reason:
+        return f"{found}."
+    return f"{found}. That is unproven{f': {exact.reason}' if exact.reason else ''}."
 
 
 def gap_sentence(gap: float, exact: Exact | None) -> str:
