@@ -27,6 +27,8 @@ StudySource = str | Path | Mapping[str, Any]
 
 
 def _whole(value: Any, least: int) -> int:
+    if isinstance(value, str) and value.strip().isdecimal():
+        value = int(value)
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if not (is_number and least <= value < 2**63 and value == int(value)):
         raise ValueError(f"must be a whole number of at least {least}, not {describe(value)}")

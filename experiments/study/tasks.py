@@ -9,6 +9,7 @@ from adg_agents.case import Case
 from adg_agents.errors import InfeasibleError, InputError
 from adg_agents.lp.solvers import Backend
 from adg_agents.outcome import Outcome
+from adg_agents.strategies import strategy_class
 from experiments.study.records import OutcomeRecord, ReferenceRecord, RunKey, RunRecord
 from experiments.study.strategies import PackedStrategy
 from verification import Audit, AuditError, audit, solve_central, solve_exact
@@ -82,7 +83,8 @@ class RunTask(Task):
         from adg_agents import negotiate  # only workers need Mesa
 
         solve_central(self.case)  # this one LP spares most infeasible cases their rounds
-        strategy, seed = self.strategy.unpack(), self.key.seed
+        # Imported before the clock starts, or a worker's first run would look slow.
+        strategy, seed = strategy_class(self.strategy.unpack()), self.key.seed
         negotiation = negotiate(self.case, strategy, rounds=self.rounds, seed=seed, lp=self.lp)
         if negotiation.stopped_by == "interrupt":
             raise KeyboardInterrupt

@@ -1,5 +1,6 @@
 """What the figures of a sweep share: each strategy's look, and the axis of gaps."""
 
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from adg_agents.arrays import Array
+from adg_agents.strategies import STRATEGIES
 from experiments.plots.style import COLOURS, GREY, literal
 from experiments.study.sweep import Sweep
 from verification.verdict import MATCH_GAP
@@ -18,14 +20,19 @@ _DASHES = ("-", "--", ":", "-.")
 
 def strategy_styles(sweep: Sweep) -> dict[str, dict[str, Any]]:
     colours = COLOURS[:-1]  # the yellow is too pale for a line
+    names = [strategy.name for strategy in sweep.manifest.strategies]
+    # A built-in strategy looks the same in every study.
+    taken = {name: index for index, name in enumerate(STRATEGIES) if name in names}
+    free = (index for index in count() if index not in taken.values())
+    indices = {name: taken[name] if name in taken else next(free) for name in names}
     return {
-        strategy.name: {
-            "label": literal(strategy.name),
+        name: {
+            "label": literal(name),
             "color": colours[index % len(colours)],
             "linestyle": _DASHES[index // len(colours) % len(_DASHES)],
             "marker": _MARKERS[index % len(_MARKERS)],
         }
-        for index, strategy in enumerate(sweep.manifest.strategies)
+        for name, index in indices.items()
     }
 
 
