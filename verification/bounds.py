@@ -17,8 +17,6 @@ from verification.followers import Follower
 from verification.ranges import MARGIN, ROUNDING, Range, concatenate
 from verification.structure import Ramp, Storage, as_ramp, as_storage
 
-X: dict = {}
-
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
@@ -62,7 +60,7 @@ def _storage_duals(program: LinearProgram, storage: Storage, net_cost: Range) ->
     if (program.row_lower != program.row_upper).any() or not span.size:
         span = np.append(span, 0.0)
     rows = Range(*np.outer([span.min(), span.max()], np.ones(len(program.row_lower))))
-    if len(rows.low) and len(storage.flows) and X.get("mono", 1):
+    if len(rows.low) and len(storage.flows):
         model, flows, ends = highs_model(program, presolve="off"), storage.flows.astype(np.int32), []
         for values in (break_even.low, break_even.high):
             model.changeColsCost(len(flows), flows, values * storage.coefficients)

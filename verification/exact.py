@@ -10,7 +10,6 @@ from adg_agents.errors import InfeasibleError, InputError
 from adg_agents.interrupts import deferred_interrupt
 from adg_agents.lp.solvers import SolverError
 from adg_agents.outcome import Outcome
-from verification.bounds import X
 from verification.branching import Progress, branch, collect
 from verification.central import central_dispatch
 from verification.clock import Clock, OutOfTime
@@ -21,12 +20,14 @@ from verification.kkt import price_band, proven_model
 from verification.market import Market
 from verification.narrowing import narrowed_prices
 from verification.ranges import Range
-from verification.textbook import textbook_model
+from verification.textbook import solve_textbook
 from verification.verdict import Exact, relative_gap
 
 DEFAULT_TIME_LIMIT = 120.0
 # An audited profit this close to the bound is optimal: a tenth of what the verdict allows.
 OPTIMAL_GAP = 1e-5
+# Narrower prices tighten the relaxation, which narrows them again; a third pass adds little.
+NARROWINGS = 2
 
 # With a good start, HiGHS's own heuristics and restarts take most of the time and add nothing.
 WITH_A_START: dict[str, Any] = {
@@ -66,38 +67,12 @@ def solve_exact(
             return Exact("infeasible", clock.elapsed, reason=str(error))
 
 
-def solve_textbook(
-    case: Case, big_m: float, clock: Clock, *, merged: bool = False, progress: Progress | None = None
-) -> Exact:
-    """HiGHS as it comes, on the model under a guessed M. The outcome is audited all the same."""
-    market = Market(case)
-    central_dispatch(market)
-    model, incumbent = textbook_model(case, big_m, merged=merged), Incumbent(market)
-    finished, bound = False, np.inf
-    with suppress(OutOfTime):
-        search = branch(model, None, clock, progress)
-        finished, bound = search.ending != "stopped", search.bound
-        collect(model, search.values, incumbent)
-    outcome, report = incumbent.audited() or (None, None)
-    return Exact(
-        "unproven" if finished else "time_limit",
-        clock.elapsed,
-        outcome,
-        report,
-        bound=max(bound if np.isfinite(bound) else _crude_bound(market), incumbent.profit),
-        proven=False,
-        negligible_profit=market.negligible_profit,
-        interrupted=clock.interrupt.is_set(),
-        reason=f"M = {big_m:g} is a guess, and a small M can cut off the optimum",
-    )
-
-
 class _Proof:
     def __init__(self, market: Market, clock: Clock, progress: Progress | None) -> None:
         central_dispatch(market)
         self._market, self._clock, self._progress = market, clock, progress
         self._incumbent = Incumbent(market)
-        self._bounds = [_crude_bound(market)]
+        self._bounds = [market.crude_bound()]
 
     def run(self, start: Outcome | None) -> Exact:
         rules, in_time = self._market.rules, False
@@ -128,16 +103,16 @@ class _Proof:
             self._add_bound(heuristic.relaxed_bound())
             heuristic.first_pass()
             if self._gap() > OPTIMAL_GAP:
-                heuristic.improve(moves=int(market.net_demand.size**2 * X.get("moves", 1) / 150))
+                heuristic.improve(moves=int(market.net_demand.size**2 / 150))
         for prices in (rules.price_cap, rules.wholesale_price, rules.price_floor):
             if not self._incumbent:
                 self._incumbent.consider(prices)
 
     def _narrowed(self) -> Range:
         box = price_band(self._market)
-        for _ in range(X.get("narrow", 1) if self._incumbent.audited() else 0):
+        for _ in range(NARROWINGS if self._incumbent.audited() else 0):
             model = proven_model(self._market, box, self._clock.check)
-            box, bound = narrowed_prices(model, self._incumbent.profit, self._clock.share(0.25))
+            box, bound = narrowed_prices(model, self._incumbent.profit, self._clock.share(0.15))
             self._add_bound(bound)
         return box
 
@@ -147,7 +122,7 @@ class _Proof:
         for options in ({}, WARY):
             if self._closed():
                 return
-            tuning = WITH_A_START | X.get("o", {}) if self._incumbent else {}
+            tuning = WITH_A_START if self._incumbent else {}
             search = branch(model, self._incumbent, self._clock, self._report, **tuning, **options)
             collect(model, search.values, self._incumbent)
             self._add_bound(search.bound)
@@ -189,13 +164,3 @@ class _Proof:
         if self._progress:
             profit = max(profit, self._incumbent.profit)
             self._progress(profit if np.isfinite(profit) else np.nan, min(bound, self._bound))
-
-
-def _crude_bound(market: Market) -> float:
-    """Every microgrid at its most profitable extreme of price and exchange, in every period."""
-    rules, bound = market.rules, 0.0
-    margins = np.array([rules.price_floor, rules.price_cap]) - rules.wholesale_price
-    for microgrid, tariff in zip(market.microgrids, rules.tariff_of, strict=True):
-        exchanges = microgrid.net_demand - np.array(microgrid.plant.supply_range(rules.periods))
-        bound += (margins[:, None, tariff] * exchanges).max(axis=(0, 1)).sum()
-    return rules.step_hours * float(bound)

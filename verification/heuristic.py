@@ -11,7 +11,6 @@ from scipy import sparse
 from adg_agents.arrays import Array
 from adg_agents.lp.program import side_by_side
 from adg_agents.lp.solvers import PRICE_SIZE, SolverError, highs_model
-from verification.bounds import X
 from verification.clock import Clock
 from verification.incumbent import Incumbent
 from verification.market import Market
@@ -47,7 +46,7 @@ class Heuristic:
         return float(least_cost - own_cost - self._wholesale @ purchase) * self._market.money_unit
 
     def first_pass(self) -> None:
-        self._descend(self._price_step(np.zeros_like(self._demand))[0], 1.05, X.get("g0", 1.2))
+        self._descend(self._price_step(np.zeros_like(self._demand))[0], 1.05, 1.2)
 
     def improve(self, moves: int) -> None:
         """Move a few neighbouring prices and descend again."""

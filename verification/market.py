@@ -87,6 +87,15 @@ class Market:
         ends = np.cumsum([len(microgrid.probability) for microgrid in self.microgrids])
         return np.split(values * self.power_unit, ends[:-1])
 
+    def crude_bound(self) -> float:
+        """The profit with every microgrid at its best extreme of price and exchange, in every period."""
+        rules, bound = self.rules, 0.0
+        margins = np.array([rules.price_floor, rules.price_cap]) - rules.wholesale_price
+        for microgrid, tariff in zip(self.microgrids, rules.tariff_of, strict=True):
+            exchanges = microgrid.net_demand - np.array(microgrid.plant.supply_range(rules.periods))
+            bound += (margins[:, None, tariff] * exchanges).max(axis=(0, 1)).sum()
+        return rules.step_hours * float(bound)
+
     def outcome(self, prices: Array, values: Array) -> Outcome:
         pairs = zip(self.microgrids, self.schedules(values), strict=True)
         own_cost = np.array([microgrid.own_cost(schedule) for microgrid, schedule in pairs])

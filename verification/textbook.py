@@ -1,5 +1,6 @@
 """The KKT model as the paper prints it, under one M that the user gives. It proves nothing."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +10,41 @@ from adg_agents.case.schema import Case
 from adg_agents.errors import InputError
 from adg_agents.microgrid_lp import MicrogridProgram, ScenarioGroup
 from verification.bounds import Bounds
+from verification.branching import Progress, branch, collect
+from verification.central import central_dispatch
+from verification.clock import Clock, OutOfTime
 from verification.followers import followers_of
+from verification.incumbent import Incumbent
 from verification.kkt import KktModel, price_band
 from verification.market import Market
 from verification.ranges import Range
+from verification.verdict import Exact
+
+
+def solve_textbook(
+    case: Case, big_m: float, clock: Clock, *, merged: bool = False, progress: Progress | None = None
+) -> Exact:
+    """HiGHS as it comes, on the model under a guessed M. The outcome is audited all the same."""
+    market = Market(case)
+    central_dispatch(market)
+    model, incumbent = textbook_model(case, big_m, merged=merged), Incumbent(market)
+    finished, bound = False, np.inf
+    with suppress(OutOfTime):
+        search = branch(model, None, clock, progress)
+        finished, bound = search.ending != "stopped", search.bound
+        collect(model, search.values, incumbent)
+    outcome, report = incumbent.audited() or (None, None)
+    return Exact(
+        "unproven" if finished else "time_limit",
+        clock.elapsed,
+        outcome,
+        report,
+        bound=max(bound if np.isfinite(bound) else market.crude_bound(), incumbent.profit),
+        proven=False,
+        negligible_profit=market.negligible_profit,
+        interrupted=clock.interrupt.is_set(),
+        reason=f"M = {big_m:g} is a guess, and a small M can cut off the optimum",
+    )
 
 
 def textbook_model(case: Case, big_m: float, *, merged: bool = False) -> KktModel:

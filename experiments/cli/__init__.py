@@ -7,7 +7,19 @@ from typing import Annotated
 import typer
 
 from adg_agents.errors import InfeasibleError, InputError
-from experiments.cli import check, compare, dashboard, exits, generate, new, report, run, series, sweep
+from experiments.cli import (
+    benchmark,
+    check,
+    compare,
+    dashboard,
+    exits,
+    generate,
+    new,
+    report,
+    run,
+    series,
+    sweep,
+)
 from experiments.cli.console import complain, tidy_warnings, tolerate_any_encoding
 from experiments.versions import version_of
 
@@ -23,6 +35,7 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     new.new,
     generate.generate,
     dashboard.dashboard,
+    benchmark.benchmark,
 )
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)

@@ -1,0 +1,40 @@
+"""How often, and how soon, the default strategy reaches the proven optimum on generated cases."""
+
+import numpy as np
+import pandas as pd
+
+from adg_agents.negotiation import negotiate
+from experiments.generator import KINDS, generate_case
+from verification import audit, solve_exact
+from verification.verdict import MATCH_GAP, relative_gap
+
+# The strategy was developed on seeds below this one.
+FIRST_SEED = 1000
+CASES_OF_KIND = dict.fromkeys(KINDS, 2) | {"day": 24, "uncertain": 4, "negative_prices": 4, "price_spike": 4}
+
+
+def measure(quick: bool) -> pd.DataFrame:
+    gaps, rounds_to_match, rounds_held, misses = [], [], [], []
+    for kind, count in ({"tight_link_uncertain": 1} if quick else CASES_OF_KIND).items():
+        for seed in range(FIRST_SEED, FIRST_SEED + count):
+            case = generate_case(kind, seed)
+            run = negotiate(case, lp="highspy")
+            exact = solve_exact(case, start=run.outcome)
+            if exact.bound is None or run.outcome is None or not audit(case, run.outcome).passed:
+                raise RuntimeError(f"{case.name} has no audited agreement")
+            gap = relative_gap(exact.bound, run.history.rounds["best_profit"], exact.negligible_profit)
+            gaps.append(gap.iloc[-1])
+            rounds_to_match.append(gap.index[gap <= MATCH_GAP].min())
+            rounds_held.append(run.rounds)
+            if gaps[-1] > MATCH_GAP:
+                misses.append((f"missed {case.name} by (%)", 100 * gaps[-1], ""))
+    needed = np.array(rounds_to_match, dtype=float)
+    rows = [
+        ("cases", len(gaps), ""),
+        ("share that ends within 0.01% of the optimum", np.mean(np.isfinite(needed)), "at least 0.9"),
+        ("share within 0.01% by round 1,000", np.mean(needed <= 1000), "goal 1"),
+        ("worst gap (%)", 100 * max(gaps), "at most 0.5"),
+        ("median rounds to 0.01%", np.nanmedian(needed), ""),
+        ("median rounds held", np.median(rounds_held), "at most 5,000"),
+    ]
+    return pd.DataFrame(rows + misses, columns=["measure", "value", "target"])

@@ -1,0 +1,46 @@
+"""`adg benchmark`."""
+
+from enum import StrEnum
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from experiments.cli.console import print_json, print_table
+from experiments.cli.options import JsonOption
+from experiments.cli.progress import working
+from experiments.summary.table import Table, amount
+
+
+class Suite(StrEnum):
+    exact = "exact"
+    size = "size"
+    quality = "quality"
+    negotiation = "negotiation"
+    sweeps = "sweeps"
+
+
+def benchmark(
+    suites: Annotated[list[Suite] | None, typer.Argument(help="Which to run; all by default.")] = None,
+    cases: Annotated[
+        list[str] | None, typer.Option("--case", metavar="CASE", help="For the exact suite. Repeatable.")
+    ] = None,
+    quick: Annotated[bool, typer.Option("--quick", help="Tiny sizes, only to see that it runs.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Measure speed, memory and quality against their targets. Each suite takes minutes on a quiet machine."""
+    from adg_agents.case import load_case
+
+    own_cases = [load_case(case) for case in cases or ()]
+    results = {}
+    for suite in suites or Suite:
+        with working() as tell:
+            tell(f"Measuring the {suite} suite", "")
+            arguments = [own_cases] if suite is Suite.exact else []
+            rows = import_module(f"experiments.benchmarks.{suite}").measure(quick, *arguments)
+        results[suite.value] = rows.to_dict("records")
+        if not as_json:
+            cells = [(measure, amount(value), target) for measure, value, target in rows.itertuples(index=False)]
+            print_table(Table(suite.value, list(rows.columns), cells))
+    if as_json:
+        print_json({"format": 1, "benchmark": results})
