@@ -36,8 +36,11 @@ def microgrid_programs(case: Case) -> list[MicrogridProgram]:
     ]
     # What one microgrid can buy is what the market and the others can sell, and the other way round.
     usable = np.maximum(market, 0) + _sum_of_others(reach)[:, ::-1]
+    amounts = np.concatenate([reach, usable])
+    demand = max(np.abs(program.net_demand).max() for program in programs)
+    margin = demand or amounts[amounts > 0].min(initial=1.0)
     return [
-        merge_scenarios(_capped_by_link(_capped_by_market(program, own, most)))
+        merge_scenarios(_capped_by_link(_capped_by_market(program, own, 2 * np.minimum(own, most) + margin)))
         for program, own, most in zip(programs, reach, usable, strict=True)
     ]
 
@@ -70,9 +73,8 @@ def _sum_of_others(rows: Array) -> Array:
     return others
 
 
-def _capped_by_market(program: MicrogridProgram, reach: Array, usable: Array) -> MicrogridProgram:
+def _capped_by_market(program: MicrogridProgram, reach: Array, caps: Array) -> MicrogridProgram:
     """Where device and link are both vast, a link wider than any lawful outcome needs takes its place."""
-    caps = 2 * np.minimum(reach, usable) + (np.abs(program.net_demand).max() or program.power_size / 1e3)
     if not (reach > VAST * caps).any():
         return program
     buy, sell = np.where(reach > caps, caps, np.inf)

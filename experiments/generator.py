@@ -256,4 +256,4 @@ def _plain(value: Any) -> Any:
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_plain(item) for item in value]
-    return np.round(value, 6).tolist() if isinstance(value, np.ndarray | np.generic) else value
+    return np.round(np.asarray(value), 6).tolist() if isinstance(value, np.ndarray | np.generic) else value

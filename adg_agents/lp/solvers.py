@@ -1,8 +1,6 @@
 """Two ways to solve one LP again and again under changing costs."""
 
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from time import perf_counter
 from typing import Any, Literal, Protocol
 
@@ -33,17 +31,15 @@ class UnboundedError(SolverError):
 
 
 class _Clock(threading.local):
-    """Seconds that this thread has spent in solver calls."""
+    """Adds up the seconds that this thread spends in calls to SciPy's and highspy's solvers."""
 
     seconds = 0.0
 
-    @contextmanager
-    def running(self) -> Iterator[None]:
-        start = perf_counter()
-        try:
-            yield
-        finally:
-            self.seconds += perf_counter() - start
+    def __enter__(self) -> None:
+        self._start = perf_counter()
+
+    def __exit__(self, *error: object) -> None:
+        self.seconds += perf_counter() - self._start
 
 
 solver_clock = _Clock()
@@ -65,18 +61,18 @@ def highs_model(program: LinearProgram, **options: Any) -> highspy.Highs:
 
 
 def run_lp(model: highspy.Highs) -> bool:
-    """Solve from the last basis; True if optimal, False if infeasible. Anything but optimal is tried cold too."""
-    with solver_clock.running():
-        model.run()
-        if model.getModelStatus() != Status.kOptimal:
-            model.clearSolver()
+    """True if optimal, False if infeasible. A solve from the last basis that fails is tried again cold."""
+    for _ in range(2):
+        with solver_clock:
             model.run()
-    status = model.getModelStatus()
-    if status == Status.kUnbounded:
-        raise UnboundedError("the LP is unbounded")
-    if status not in (Status.kOptimal, Status.kInfeasible):
-        raise SolverError(f"HiGHS stopped with: {model.modelStatusToString(status)}")
-    return bool(status == Status.kOptimal)
+            status = model.getModelStatus()
+        if status == Status.kOptimal:
+            return True
+        model.clearSolver()
+    if status == Status.kInfeasible:
+        return False
+    error = UnboundedError if status == Status.kUnbounded else SolverError
+    raise error(f"HiGHS stopped with: {model.modelStatusToString(status)}")
 
 
 class Solver(Protocol):
@@ -111,7 +107,7 @@ class ScipySolver(_ScaledSolver):
         self._rows = LinearConstraint(scaled.matrix.tocsc(), scaled.row_lower, scaled.row_upper)
 
     def _solve(self, cost: Array) -> Array | None:
-        with solver_clock.running():
+        with solver_clock:
             result = milp(cost, constraints=self._rows, bounds=self._bounds, options={"presolve": False})
         if result.status == 2:
             return None
@@ -129,8 +125,13 @@ class WarmSolver(_ScaledSolver):
         self._columns = np.arange(len(program.cost), dtype=np.int32)
 
     def _solve(self, cost: Array) -> Array | None:
-        self._model.changeColsCost(len(cost), self._columns, cost)
-        return np.array(self._model.getSolution().col_value) if run_lp(self._model) else None
+        with solver_clock:
+            self._model.changeColsCost(len(cost), self._columns, cost)
+        if not run_lp(self._model):
+            return None
+        with solver_clock:
+            values = self._model.getSolution().col_value
+        return np.array(values)
 
 
 def make_solver(program: LinearProgram, power: float, backend: Backend) -> Solver:

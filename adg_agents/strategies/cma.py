@@ -13,13 +13,13 @@ MAX_FULL_DIMENSION = 200
 class Cma(BlackBox):
     """Restarts with twice the population whenever it converges."""
 
+    breach_price = 10.0
     spread = 0.15
-    population_factor = 1.0
 
     def moves(self) -> Moves[None]:
         yield from self.opening()
         start = np.resize(self.start(), max(self.dimension, 2))  # the package needs two dimensions
-        population = int(self.population_factor * (4 + 3 * np.log(len(start))))
+        population = int(4 + 3 * np.log(len(start)))
         while True:
             options = {
                 "bounds": [0, 1],

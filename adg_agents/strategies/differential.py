@@ -19,9 +19,10 @@ class _Dismissed(Exception):
 class Differential(BlackBox):
     """SciPy wants to call the objective itself, so it runs in a thread that takes turns with the rounds."""
 
-    population = 30
+    breach_price = 10.0
+    population = 15
     spread = 0.25
-    recombination = 0.5
+    recombination = 0.8
     mutation = (0.4, 0.9)
 
     def moves(self) -> Moves[None]:

@@ -11,7 +11,7 @@ from adg_agents.errors import InputError
 
 def new(
     file: Annotated[Path, typer.Argument(help="The case file to write, such as my-case.yaml.")],
-    force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a commented case that runs as it is."""
     from adg_agents.case.loading import BUILTIN_FOLDER, load_case
@@ -24,8 +24,8 @@ def new(
         )
     try:
         file.parent.mkdir(parents=True, exist_ok=True)
-        if file.exists() and not force:
-            raise InputError(f"{file}: already exists; choose another name, or add --force to replace it")
+        if file.exists() and not overwrite:
+            raise InputError(f"{file}: already exists; choose another name, or add --overwrite to replace it")
         file.write_text(text, encoding="utf-8")
     except OSError as error:
         raise InputError(f"{file}: cannot be written: {error.strerror}") from None

@@ -159,5 +159,5 @@ def test_new_writes_a_case_and_never_overwrites_unasked(tmp_path, name):
     assert CliRunner().invoke(app, [str(path)]).exit_code == 0
     assert (load_case(path).name, load_case(path).periods) == ("my case", 6)
     path.write_text("mine")
-    assert "--force" in str(CliRunner().invoke(app, [str(path)]).exception)
+    assert "--overwrite" in str(CliRunner().invoke(app, [str(path)]).exception)
     assert path.read_text() == "mine"

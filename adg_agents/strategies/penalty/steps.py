@@ -5,13 +5,12 @@ from scipy import sparse
 
 from adg_agents.arrays import Array, Indices
 from adg_agents.lp.program import LinearProgram
-from adg_agents.lp.solvers import SolverError, highs_model, run_lp
+from adg_agents.lp.solvers import SolverError, highs_model, run_lp, solver_clock
 from adg_agents.rules import Rules
 from adg_agents.strategies.penalty.memory import Memory
 
 # Missing a wholesale limit costs this many typical prices, until replies are known that keep it.
 BREACH_PRICE = 100.0
-Q: dict = {}
 
 
 class _MixingLP:
@@ -28,13 +27,13 @@ class _MixingLP:
         self._memory, self._tolerance = memory, tolerance
         self._count, self._own_rows, self._own_columns = len(rules.microgrids), len(own.row_lower), len(own.cost)
         mixes, ones = sparse.csr_array((self._count, self._own_columns)), np.ones(self._count)
-        self._model = highs_model(own.with_rows(mixes, ones, ones), presolve="off", simplex_scale_strategy=0, **Q.get("o", {}))
+        self._model = highs_model(own.with_rows(mixes, ones, ones), presolve="off", simplex_scale_strategy=0)
         self._row_of, self._weight_of, self._period_of = _entries_by_microgrid(coupling, rules)
         self._base_prices = np.zeros((self._count, rules.periods))
         self._to_prices = sparse.csr_array(-coupling.T)
 
         # A basis holds as many replies as there are rows; the rest of the room is for likely successors.
-        self._column_limit = Q.get("w", 3) * (self._own_rows + self._count) + 4 * self._count
+        self._column_limit = 3 * (self._own_rows + self._count) + 4 * self._count
         self._owner, self._slot, self._last_used = np.zeros((3, 0), np.intp)
         self._is_column = np.zeros(memory.own_cost.shape, bool)
         self._solves = 0
@@ -45,13 +44,14 @@ class _MixingLP:
             self._add_columns(np.arange(self._count), self._memory.cheapest(self._base_prices)[1])
         elif len(self._owner) > self._column_limit or self._memory.crowded():
             self._retire()
-        if self._solves and Q.get("pre", 1):
+        if self._solves:
             self._recall(self._prices, self._mix_costs)
         while True:
             if not run_lp(self._model):
                 raise SolverError("the Disco's own LP has no solution")
-            solution = self._model.getSolution()
-            duals = np.array(solution.row_dual)
+            with solver_clock:
+                solution = self._model.getSolution()
+                duals = np.array(solution.row_dual)
             self._prices = self._base_prices + (self._to_prices @ duals[: self._own_rows]).reshape(self._count, -1)
             self._mix_costs = duals[self._own_rows :]
             if not self._recall(self._prices, self._mix_costs):
@@ -83,7 +83,9 @@ class _MixingLP:
         values[:, :-1] = self._weight_of[owner] * exchange
         rows[:, :-1], rows[:, -1] = self._row_of[owner], self._own_rows + owner
         entries = values.size, np.arange(0, values.size, height, dtype=np.int32), rows.ravel(), values.ravel()
-        self._model.addCols(count, self._reply_costs(owner, slot), np.zeros(count), np.full(count, np.inf), *entries)
+        costs = self._reply_costs(owner, slot)
+        with solver_clock:
+            self._model.addCols(count, costs, np.zeros(count), np.full(count, np.inf), *entries)
         self._owner, self._slot = np.concatenate([self._owner, owner]), np.concatenate([self._slot, slot])
         self._last_used = np.concatenate([self._last_used, np.full(count, self._solves)])
         self._is_column[owner, slot] = True
@@ -92,10 +94,12 @@ class _MixingLP:
     def _retire(self) -> None:
         """Drop the third of the columns that has gone unused longest, but none of the basis."""
         stale = self._last_used <= np.sort(self._last_used)[len(self._owner) // 3]
-        basic = self._model.getBasicVariables()[1] - self._own_columns
+        with solver_clock:
+            basic = self._model.getBasicVariables()[1] - self._own_columns
         stale[basic[basic >= 0]] = False
         columns = (np.flatnonzero(stale) + self._own_columns).astype(np.int32)
-        self._model.deleteCols(len(columns), columns)
+        with solver_clock:
+            self._model.deleteCols(len(columns), columns)
         self._is_column[self._owner[stale], self._slot[stale]] = False
         self._memory.in_use[self._owner[stale], self._slot[stale]] -= 1
         self._owner, self._slot, self._last_used = self._owner[~stale], self._slot[~stale], self._last_used[~stale]
@@ -115,7 +119,9 @@ class ScheduleStep(_MixingLP):
     def value_at(self, prices: Array) -> None:
         self._base_prices = prices
         columns = np.arange(self._own_columns, self._own_columns + len(self._owner), dtype=np.int32)
-        self._model.changeColsCost(len(columns), columns, self._reply_costs(self._owner, self._slot))
+        costs = self._reply_costs(self._owner, self._slot)
+        with solver_clock:
+            self._model.changeColsCost(len(columns), columns, costs)
 
     def schedule(self) -> tuple[Array, Array]:
         """The exchange and own cost of each microgrid's mix."""
@@ -139,7 +145,8 @@ class PriceStep(_MixingLP):
 
     def aim_at(self, exchange: Array) -> None:
         totals = self._rules.tariff_totals @ exchange.ravel()
-        self._model.changeRowsBounds(len(totals), np.arange(len(totals), dtype=np.int32), totals, totals)
+        with solver_clock:
+            self._model.changeRowsBounds(len(totals), np.arange(len(totals), dtype=np.int32), totals, totals)
 
     def tolls(self) -> Array:
         """What a unit rise in each price costs this step's objective through the rows over prices."""
