@@ -55,15 +55,23 @@ def progress_bar() -> Iterator[Progress]:
 
 
 @contextmanager
-def resumable(folder: Path | None) -> Iterator[None]:
+def resumable(folder: Path) -> Iterator[None]:
+    """A polite kill, such as a batch system's, stops a sweep as tidily as Ctrl-C does."""
+    cause = signal.SIGINT
+
+    def terminate(number: int, frame: object) -> None:
+        nonlocal cause
+        cause = signal.SIGTERM
+        raise KeyboardInterrupt
+
+    earlier = signal.signal(signal.SIGTERM, terminate)
     try:
         yield
     except KeyboardInterrupt:
-        say(
-            "Stopped."
-            + f" The finished runs are kept; to go on, run it again with --out {folder}" * bool(folder)
-        )
-        raise typer.Exit(128 + signal.SIGINT) from None
+        say(f"Stopped. The finished runs are kept; to go on, run it again with --out {folder}")
+        raise typer.Exit(128 + cause) from None
+    finally:
+        signal.signal(signal.SIGTERM, earlier)
 
 
 def print_sweep(sweep: Sweep, as_json: bool) -> None:

@@ -77,6 +77,12 @@ def test_a_worker_killed_midway_changes_no_row_and_a_lost_scheduler_is_an_error(
     assert load_study("cut").runs["status"].tolist() == ["pending"]
 
 
+@pytest.mark.parametrize("address", ["", "127.0.0.1", "ftp://127.0.0.1:port"])
+def test_a_malformed_address(home, address):
+    with pytest.raises(InputError, match="cannot reach a Dask scheduler"):
+        run_study(study_of(), "out", scheduler=address)
+
+
 def test_a_scheduler_that_is_not_there(home):
     with socket.socket() as closed, dask.config.set({"distributed.comm.timeouts.connect": "200ms"}):
         closed.bind(("127.0.0.1", 0))

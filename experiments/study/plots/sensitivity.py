@@ -100,7 +100,8 @@ def _draw_exact(axes: Axes, runs: pd.DataFrame, other_keys: list[str], is_scale:
         profits = held.groupby("place")["exact_profit"].first()
         axes.plot(profits, color=GREY, linewidth=0.6, label="exact, other keys held", **dashes)
     # A dot shows a feasible value that has no feasible neighbour to be joined to.
-    marks: dict[str, Any] = dashes or {"marker": ".", "markersize": 3}
+    width = 1.4 if runs["place"].nunique() <= MOST_FULL_SIZE_MARKERS else 0.6
+    marks: dict[str, Any] = dashes or {"marker": ".", "markersize": 2 * width, "linewidth": width}
     label = "exact, mean" if len(slices) > 1 else "exact"
     axes.plot(runs.groupby("place")["exact_profit"].mean(), color=INK, label=label, **marks)
 

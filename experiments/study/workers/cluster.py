@@ -1,8 +1,9 @@
 """Tasks on a Dask cluster. Tasks and records go over the wire, so no file system is shared."""
 
+import logging
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -40,11 +41,24 @@ def on_cluster(tasks: Iterator[Task], address: str, waiting: Callable[[], None])
                 yield task, record or task.ended("failed", WORKER_DIED)
 
 
-def _connected(address: str) -> Any:
+@contextmanager
+def _connected(address: str) -> Iterator[Any]:
     try:
-        return distributed.Client(address, set_as_default=False)
+        # First, because a client with a malformed address takes a minute to close.
+        distributed.comm.get_address_host_port(address)
+        client = distributed.Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler: cannot reach a Dask scheduler at {address}: {error}") from error
+    try:
+        yield client
+    finally:
+        # Closing a client that has lost its scheduler logs a traceback, which adds nothing to our message.
+        log = logging.getLogger("distributed.client")
+        was_disabled, log.disabled = log.disabled, True
+        try:
+            client.close()
+        finally:
+            log.disabled = was_disabled
 
 
 def _completed(
