@@ -35,16 +35,16 @@ def _figures(runs: pd.DataFrame) -> dict[str, Any]:
         "matched": (judged["verdict"] == "match").mean(),
         "median_gap": gaps.median(),
         "worst_gap": gaps.max(),
-        "rounds_to_1_percent": _round_by_which_half(judged["rounds_to_1_percent"]),
-        "rounds_to_match": _round_by_which_half(judged["rounds_to_match"]),
+        "rounds_to_1_percent": _round_by_which_most(judged["rounds_to_1_percent"]),
+        "rounds_to_match": _round_by_which_most(judged["rounds_to_match"]),
         "seconds": held["seconds"].dropna().median(),
     }
 
 
-def _round_by_which_half(rounds: pd.Series) -> float:
+def _round_by_which_most(rounds: pd.Series) -> float:
     """A run that never got there counts as later than any other, so a rare success cannot look quick."""
     ordered = np.sort(rounds.to_numpy(float, na_value=np.nan))
-    return float(ordered[(len(ordered) - 1) // 2]) if len(ordered) else np.nan
+    return float(ordered[len(ordered) // 2]) if len(ordered) else np.nan
 
 
 def gap_curves(rows: Iterable[Row], runs: pd.DataFrame, exact: bool) -> pd.DataFrame:

@@ -28,7 +28,7 @@ def strategy_table(sweep: Sweep, key: str | None = None, most_rows: int = 1000) 
     ]
     note = (
         "Infeasible cases are left out. Gaps are over the runs that agreed. Rounds are those by which "
-        "half of the runs came that close, if half ever did. Seconds is the median."
+        "over half of the runs came that close, if that many did. Seconds is the median."
     )
     title, header = f"By {key}" if key else "Strategies", [*keys, "Strategy", *_FIGURES]
     return _cut(title, header, rows, most_rows, "" if key else note, len(keys) + 1)

@@ -118,13 +118,13 @@ def test_a_rare_success_does_not_look_quick():
             "strategy": "any",
             "status": ["agreed", "agreed", "agreed", "no_agreement", "infeasible"],
             "exact_bound": [100, 100, 100, 100, None],
-            "gap": [0, 0.005, 0.2, None, None],
+            "gap": [0, 0.005, 0.008, None, None],
             "verdict": ["match", "gap", "gap", None, None],
-            "rounds_to_1_percent": pd.array([10, 30, None, None, None], "Int64"),
+            "rounds_to_1_percent": pd.array([10, 30, 50, None, None], "Int64"),
             "rounds_to_match": pd.array([12, None, None, None, None], "Int64"),
             "seconds": [1, 2, 3, 4, None],
         }
     )
     assert summarise(runs, []).loc["any"].tolist() == pytest.approx(
-        [4, 0.75, 0.25, 0.005, 0.2, 30, np.nan, 2.5], nan_ok=True
+        [4, 0.75, 0.25, 0.005, 0.008, 50, np.nan, 2.5], nan_ok=True
     )

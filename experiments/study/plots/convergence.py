@@ -44,7 +44,7 @@ def convergence_plot(sweep: Sweep) -> Plot | None:
     )
     caption = (
         f"The best agreement so far, against {against}. A line is the median over {over}, and begins when "
-        "half of the runs have an agreement. Its band is the 10th to the 90th percentile, which with under "
+        "most of the runs have an agreement. Its band is the 10th to the 90th percentile, which with under "
         "ten runs is all of them; it is open at the top while the slower runs have no agreement."
     )
     return Plot("convergence", caption, figure)
@@ -69,7 +69,8 @@ def _draw(axes: Axes, sweep: Sweep, curves: pd.DataFrame, ceiling: float) -> Non
         if not len(gaps):
             continue
         # Ranks, not interpolation, since a run without an agreement has an infinite gap.
-        low, median, high = np.quantile(gaps, [BAND[0], 0.5, BAND[1]], axis=0, method="inverted_cdf")
+        low, high = np.quantile(gaps, BAND, axis=0, method="inverted_cdf")
+        median = np.median(gaps, axis=0)
         shown = np.isfinite(median)
         axes.plot(
             rounds[shown], median[shown], drawstyle="steps-post", markevery=slice(-1, None), ms=4, **style
