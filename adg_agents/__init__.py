@@ -14,6 +14,7 @@ _HOMES = {
     "NegotiationModel": "model",
     "Offer": "messages",
     "Outcome": "outcome",
+    "Penalty": "strategies.penalty",
     "Proposal": "messages",
     "Replies": "messages",
     "Reply": "messages",

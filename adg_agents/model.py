@@ -43,15 +43,17 @@ class NegotiationModel(mesa.Model):
         if seed < 0:
             raise InputError(f"seed: must be 0 or more, not {seed}")
         super().__init__(rng=int(seed))
-        rules = Rules.of(case)
+        rules, programs = Rules.of(case), microgrid_programs(case)
         makers = _behaviour_makers(rules, behaviours or {})
         self.max_rounds = rounds
         self.disco = DiscoAgent(self, rules, strategy_class(strategy)(rules, self.rng, rounds))
         self.microgrids = [
             MicrogridAgent(self, program.name, makers.get(program.name, Behaviour)(program, lp))
-            for program in microgrid_programs(case)
+            for program in programs
         ]
         self._recorder = Recorder(rules)
+        # Mesa 3.3 counts agents in a table on the class, which would keep every model and its history alive.
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
 
     def step(self) -> None:
         if not self.running:

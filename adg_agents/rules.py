@@ -108,9 +108,13 @@ class Rules:
         Whatever else enters those rows, their duals are then lawful prices, negated.
         """
         size, rows = self.price_cap.size, self.price_rows
-        matrix = sparse.hstack([-sparse.eye_array(size), sparse.eye_array(size), -rows.matrix.T], format="csr")
+        matrix = sparse.hstack(
+            [-sparse.eye_array(size), sparse.eye_array(size), -rows.matrix.T], format="csr"
+        )
         cost = np.concatenate([self.price_cap.ravel(), -self.price_floor.ravel(), rows.upper])
-        return LinearProgram(cost, np.zeros(len(cost)), np.full(len(cost), np.inf), matrix, *np.zeros((2, size)))
+        return LinearProgram(
+            cost, np.zeros(len(cost)), np.full(len(cost), np.inf), matrix, *np.zeros((2, size))
+        )
 
     def in_units(self, power: float, price: float) -> "Rules":
         """The same rules in other units, with money counted as price × power."""
@@ -163,6 +167,11 @@ class Rules:
         """Which wholesale limit these exchanges break, or None."""
         tolerance = LIMIT_TOLERANCE * max(power_size, np.abs(exchange).sum(axis=0).max())
         return self.describe_excess(self.exchange_rows.excess(exchange), tolerance)
+
+    def breach_directions(self, exchange: Array) -> Array:
+        """+1 in periods that import too much, −1 in those that export too much."""
+        excess = self.exchange_rows.excess(exchange)
+        return np.asarray(np.sign(excess) * (np.abs(excess) > 1e-9 * np.abs(exchange).max()))
 
     def describe_excess(self, excess: Array, tolerance: float) -> str | None:
         """Words such as `imports within 0.1 MW in periods 1 to 6`, for the limits that are missed."""

@@ -1,4 +1,4 @@
-"""The command line, runs, studies and figures. docs/results.md describes what is public."""
+"""The command line, runs, studies and figures. docs/api.md lists what is public."""
 
 from importlib import import_module
 from typing import Any
@@ -10,6 +10,7 @@ _HOMES = {
     "draw_figures": "plots.catalogue",
     "generate_case": "generator",
     "load_result": "storage.loading",
+    "load_study": "study",
     "run": "running",
     "run_study": "study",
     "save_result": "storage.saving",

@@ -38,7 +38,9 @@ def optimum(case):
             follower = _Follower(model)
             exchange = _write_microgrid(follower, microgrid, prices, net_demand, hours, each)
             revenue += chance * follower.bill()
-            purchase = [total + chance * follower.variables[k] for total, k in zip(purchase, exchange, strict=True)]
+            purchase = [
+                total + chance * follower.variables[k] for total, k in zip(purchase, exchange, strict=True)
+            ]
     limits = each(disco["import_limit"]), each(disco.get("export_limit", 0))
     for total, most, least in zip(purchase, *limits, strict=True):
         model.addCons(total <= most)
@@ -82,12 +84,17 @@ def _write_microgrid(lp, microgrid, prices, net_demand, hours, each):
         for balance in balances:
             charge, discharge = lp.variable(0, battery["max_power"]), lp.variable(0, battery["max_power"])
             energy = lp.variable(battery.get("min_energy", 0), battery["max_energy"])
-            flows = {charge: -hours * battery["charge_efficiency"], discharge: hours / battery["discharge_efficiency"]}
+            flows = {
+                charge: -hours * battery["charge_efficiency"],
+                discharge: hours / battery["discharge_efficiency"],
+            }
             lp.equal({energy: 1, **flows, **previous}, start)
             balance[charge], balance[discharge], previous, start = -1, 1, {energy: -1}, 0
         lp.at_least({energy: 1}, battery.get("final_energy", -1))
     if curtailment := microgrid.get("curtailment"):
-        for balance, demand, price in zip(balances, each(microgrid["demand"]), each(curtailment["price"]), strict=True):
+        for balance, demand, price in zip(
+            balances, each(microgrid["demand"]), each(curtailment["price"]), strict=True
+        ):
             balance[lp.variable(0, curtailment["share"] * demand, price)] = 1
     for load in microgrid.get("flexible_loads", ()):
         draws = [lp.variable(0, most) for most in each(load["max_power"])]
@@ -123,7 +130,9 @@ class _Follower:
         self._row(terms, level, self.model.addVar(lb=None), 0)
 
     def _row(self, terms, level, dual, slack):
-        self.model.addCons(quicksum(weight * self.variables[k] for k, weight in terms.items()) - slack == level)
+        self.model.addCons(
+            quicksum(weight * self.variables[k] for k, weight in terms.items()) - slack == level
+        )
         self.dual_value += level * dual
         for k, weight in terms.items():
             self.gradient[k] = self.gradient[k] - weight * dual

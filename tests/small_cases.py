@@ -55,18 +55,28 @@ def random_case(seed):
     def generator():
         least, ramp = pick(0, 0, 0.5), pick(0, 0.5, 0.5, 1, 1.25, 9)
         most = least + pick(0, 1, 2, 3)
-        limits = {"min_power": least, "max_power": most, "initial_power": pick(least, most, (least + most) / 2)}
+        limits = {
+            "min_power": least,
+            "max_power": most,
+            "initial_power": pick(least, most, (least + most) / 2),
+        }
         return {"cost": pick(-5, 20, 35, 40, 50, 70), "ramp_up": ramp, "ramp_down": pick(ramp, 1), **limits}
 
     def battery():
         energy = {"min_energy": 0.5, "max_energy": pick(0.5, 1, 2.5), "initial_energy": 0.5}
         losses = {"charge_efficiency": pick(1, 0.9, 0.7), "discharge_efficiency": pick(1, 0.9)}
-        ends = pick({}, {"initial_energy": energy["max_energy"]}, {"final_energy": min(energy["max_energy"], 0.8)})
+        ends = pick(
+            {}, {"initial_energy": energy["max_energy"]}, {"final_energy": min(energy["max_energy"], 0.8)}
+        )
         return {"max_power": pick(0, 0.5, 1, 2, 2), **energy, **losses, **ends}
 
     hours, microgrids = pick(1, 1, 0.5), []
     for number in range(rng.integers(1, 3)):
-        microgrid = {"name": f"MG{number}", "demand": series(0.5, 3, 0.5), "exchange_limit": pick(2.5, 3, 4, 20)}
+        microgrid = {
+            "name": f"MG{number}",
+            "demand": series(0.5, 3, 0.5),
+            "exchange_limit": pick(2.5, 3, 4, 20),
+        }
         microgrid["generators"] = [generator() for _ in range(pick(0, 1, 1, 2))]
         microgrid["batteries"] = [battery() for _ in range(pick(0, 1))]
         microgrid |= pick({}, {"curtailment": {"share": pick(0.1, 0.5), "price": series(30, 90, 10)}})

@@ -76,7 +76,13 @@ def _ramp_duals(program: LinearProgram, ramp: Ramp, net_cost: Range) -> Range:
     gain, loss = (-net_cost.low).clip(min=0), net_cost.high.clip(min=0)
     rising = _ramp_flow(program.lower, program.upper, ramp.rise, gain, loss)
     # A fall is a rise with time reversed.
-    backwards = (program.lower[::-1], program.upper[::-1], np.roll(ramp.fall[::-1], 1), gain[::-1], loss[::-1])
+    backwards = (
+        program.lower[::-1],
+        program.upper[::-1],
+        np.roll(ramp.fall[::-1], 1),
+        gain[::-1],
+        loss[::-1],
+    )
     falling = np.roll(_ramp_flow(*backwards)[::-1], 1)
     rows = Range(-rising[ramp.steps], falling[ramp.steps])
     return _with_reduced_costs(program, net_cost, rows) & concatenate([Range(-gain, loss), rows])
@@ -135,6 +141,8 @@ def _slack_duals(follower: Follower, net_cost: Range, limits: Indices) -> Range:
             elif (values := solver.minimise(-sign * row)) is None:
                 raise SolverError("a feasible microgrid was called infeasible")
             elif (slack := sign * (row @ values - end)) > ROUNDING:
-                excess = np.maximum(net_cost.high * (values - program.lower), net_cost.low * (values - program.upper))
+                excess = np.maximum(
+                    net_cost.high * (values - program.lower), net_cost.low * (values - program.upper)
+                )
                 most[side, index] = (1 + MARGIN) * excess.clip(min=0).sum() / slack
     return Range(-most[0], most[1])

@@ -25,7 +25,11 @@ class Branching:
 
 
 def branch(
-    model: KktModel, incumbent: Incumbent | None, clock: Clock, progress: Progress | None = None, **options: Any
+    model: KktModel,
+    incumbent: Incumbent | None,
+    clock: Clock,
+    progress: Progress | None = None,
+    **options: Any,
 ) -> Branching:
     """`incumbent` is the start. `progress` is told the best profit and the bound."""
     market = model.market
@@ -39,7 +43,12 @@ def branch(
         if clock.interrupt.is_set():
             event.interrupt()
         if progress:
-            progress(*(-market.money_unit * end for end in (event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)))
+            progress(
+                *(
+                    -market.money_unit * end
+                    for end in (event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+                )
+            )
 
     highs.cbMipInterrupt.subscribe(look_in)
     clock.run(highs)
@@ -63,7 +72,9 @@ def collect(model: KktModel, values: Array | None, incumbent: Incumbent) -> None
     if values is None:
         return
     binaries = model.milp.binary_columns()
-    lp = model.milp.to_highs(integer=False, primal_feasibility_tolerance=1e-9, dual_feasibility_tolerance=1e-9)
+    lp = model.milp.to_highs(
+        integer=False, primal_feasibility_tolerance=1e-9, dual_feasibility_tolerance=1e-9
+    )
     lp.changeColsBounds(len(binaries), binaries, values[binaries].round(), values[binaries].round())
     lp.run()
     polished = lp.getModelStatus() == Status.kOptimal

@@ -93,7 +93,9 @@ class _Proof:
             bound=max(self._bound, self._incumbent.profit),
             negligible_profit=self._market.negligible_profit,
             interrupted=self._clock.interrupt.is_set(),
-            reason="the solver's tolerances are too coarse to close this gap" if in_time and not closed else None,
+            reason="the solver's tolerances are too coarse to close this gap"
+            if in_time and not closed
+            else None,
         )
 
     def _find_good_prices(self) -> None:
@@ -152,7 +154,9 @@ class _Proof:
     def _bound(self) -> float:
         """The least bound. One below a profit that has been earned is a solver's error, and does not count."""
         profit, negligible = self._incumbent.profit, self._market.negligible_profit
-        sound = [bound for bound in self._bounds if not relative_gap(bound, profit, negligible) < -OPTIMAL_GAP]
+        sound = [
+            bound for bound in self._bounds if not relative_gap(bound, profit, negligible) < -OPTIMAL_GAP
+        ]
         return min(sound, default=self._bounds[0])
 
     def _add_bound(self, bound: float) -> None:

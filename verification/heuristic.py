@@ -34,9 +34,13 @@ class Heuristic:
 
         # The price step is a market clearing: the band's columns and the devices share a balance row a price.
         clearing = side_by_side([rules.price_band_dual(), replace(market.program, cost=self._cost)])
-        balance = sparse.hstack([sparse.csr_array((len(self._demand), len(clearing.cost) - len(self._cost))), self._supply])
+        balance = sparse.hstack(
+            [sparse.csr_array((len(self._demand), len(clearing.cost) - len(self._cost))), self._supply]
+        )
         balance.resize(clearing.matrix.shape)
-        self._prices = highs_model(replace(clearing, matrix=sparse.csr_array(clearing.matrix - balance)), presolve="off")
+        self._prices = highs_model(
+            replace(clearing, matrix=sparse.csr_array(clearing.matrix - balance)), presolve="off"
+        )
         self._rows = np.arange(len(self._demand), dtype=np.int32)
 
     def relaxed_bound(self) -> float:
@@ -77,7 +81,9 @@ class Heuristic:
 
     def _schedule_step(self, energy_value: Array) -> tuple[float, Array]:
         """The own cost and the purchase of the cheapest schedules within the wholesale limits."""
-        self._schedules.changeColsCost(len(self._columns), self._columns, self._cost - self._value_of @ energy_value)
+        self._schedules.changeColsCost(
+            len(self._columns), self._columns, self._cost - self._value_of @ energy_value
+        )
         if not self._clock.run_lp(self._schedules):
             raise SolverError("the schedule step failed")
         values = np.array(self._schedules.getSolution().col_value)
@@ -85,7 +91,9 @@ class Heuristic:
 
     def _price_step(self, purchase: Array) -> tuple[Array, float]:
         """The lawful prices that maximise least cost − prices · purchase, and the least cost there."""
-        self._prices.changeRowsBounds(len(self._rows), self._rows, purchase - self._demand, purchase - self._demand)
+        self._prices.changeRowsBounds(
+            len(self._rows), self._rows, purchase - self._demand, purchase - self._demand
+        )
         if not self._clock.run_lp(self._prices):
             raise SolverError("the price step failed")
         prices = -np.array(self._prices.getSolution().row_dual[: len(self._rows)])

@@ -49,7 +49,9 @@ class KktModel:
         self._switches: list[tuple[Indices, Follower, Indices, Indices, Array]] = []
 
         self.prices, price_names = self._add_prices()
-        self._staircase = Staircase(self.milp, self.prices, price_names, price_box, self._rules.wholesale_price)
+        self._staircase = Staircase(
+            self.milp, self.prices, price_names, price_box, self._rules.wholesale_price
+        )
         schedules = [
             self._add_follower(follower, own_bounds) if own_bounds else self._staircase.add(follower)
             for follower, own_bounds in zip(followers, bounds, strict=True)
@@ -66,9 +68,13 @@ class KktModel:
         """The binaries, set to say which limits the market's cheapest schedules at these tariffs touch."""
         values = np.zeros(self.milp.width)
         values[self.schedules] = schedules
-        values[self._staircase.binaries] = self._staircase.switches_for(tariffs.ravel() / self.market.price_unit)
+        values[self._staircase.binaries] = self._staircase.switches_for(
+            tariffs.ravel() / self.market.price_unit
+        )
         for binaries, follower, variables, limits, ends in self._switches:
-            values[binaries] = np.abs((follower.limit_matrix @ values[variables])[limits] - ends) < 0.1 * TOUCHING
+            values[binaries] = (
+                np.abs((follower.limit_matrix @ values[variables])[limits] - ends) < 0.1 * TOUCHING
+            )
         binaries = self.milp.binary_columns()
         return binaries, values[binaries]
 
@@ -128,12 +134,16 @@ class KktModel:
         columns = self.milp.columns(lambda: follower.names("dual", limits), reach.low, reach.high)
         return _Duals(columns, limits, +1, follower.lower[limits])
 
-    def _add_complementarity(self, follower: Follower, bounds: Bounds, schedule: Indices, sign: int) -> _Duals:
+    def _add_complementarity(
+        self, follower: Follower, bounds: Bounds, schedule: Indices, sign: int
+    ) -> _Duals:
         """A limit's lower end (sign +1) or upper end (−1) has a dual only where it is touched [34, 36, 37].
 
         An end that is never touched needs no dual, and one that is always touched needs no binary.
         """
-        milp, side, ends = (self.milp, "min", follower.lower) if sign > 0 else (self.milp, "max", follower.upper)
+        milp, side, ends = (
+            (self.milp, "min", follower.lower) if sign > 0 else (self.milp, "max", follower.upper)
+        )
         duals = bounds.duals.times(sign)
         (limits,) = np.nonzero((follower.lower < follower.upper) & np.isfinite(ends) & (duals.high > 0))
         slack = (bounds.activity[limits] + Range(-ends[limits], -ends[limits])).times(sign)
@@ -142,7 +152,9 @@ class KktModel:
         else:
             limits, most_slack = limits[slack.low <= TOUCHING], slack.high[slack.low <= TOUCHING]
             most_dual = duals.high[limits].clip(min=MARGIN)
-        columns = milp.columns(lambda: follower.names(f"dual_{side}", limits), duals.low[limits].clip(min=0), most_dual)
+        columns = milp.columns(
+            lambda: follower.names(f"dual_{side}", limits), duals.low[limits].clip(min=0), most_dual
+        )
 
         # The slack lemma leaves a dual unbounded only where no schedule leaves the limit.
         open_ = (most_slack > ROUNDING) & np.isfinite(most_dual)
@@ -151,21 +163,31 @@ class KktModel:
         terms: list[Term] = [(1.0, columns[open_]), (-most_dual[open_], binaries)]
         milp.rows(lambda: follower.names(f"dual_if_{side}", switched), terms, upper=0.0)
         terms = [(sign * follower.limit_matrix[switched], schedule), (most_slack, binaries)]
-        milp.rows(lambda: follower.names(f"slack_if_{side}", switched), terms, upper=most_slack + sign * ends[switched])
+        milp.rows(
+            lambda: follower.names(f"slack_if_{side}", switched),
+            terms,
+            upper=most_slack + sign * ends[switched],
+        )
         self._switches.append((binaries, follower, schedule, switched, ends[switched]))
         return _Duals(columns, limits, sign, ends[limits])
 
     def _add_stationarity(self, follower: Follower, duals: list[_Duals]) -> None:
         """cost = price × supply + Σ dual × coefficient [24–29]"""
         block, variables = follower.block, np.arange(len(follower.block.supply))
-        terms: list[Term] = [(part.sign * follower.limit_matrix[part.limits].T, part.columns) for part in duals]
+        terms: list[Term] = [
+            (part.sign * follower.limit_matrix[part.limits].T, part.columns) for part in duals
+        ]
         terms.append((block.supply, self.prices[follower.price_index]))
-        self.milp.rows(lambda: follower.names("stationarity", variables), terms, block.program.cost, block.program.cost)
+        self.milp.rows(
+            lambda: follower.names("stationarity", variables), terms, block.program.cost, block.program.cost
+        )
 
     def _add_margin(self, follower: Follower, schedule: Indices, duals: list[_Duals]) -> None:
         """(wholesale − price) × supply, where strong duality gives price × supply = cost − dual objective [20]."""
         block, wholesale = follower.block, self._rules.wholesale_price
-        self.milp.gain(schedule, follower.probability * (wholesale[block.period] * block.supply - block.program.cost))
+        self.milp.gain(
+            schedule, follower.probability * (wholesale[block.period] * block.supply - block.program.cost)
+        )
         for part in duals:
             self.milp.gain(part.columns, follower.probability * part.sign * part.ends)
 
@@ -176,7 +198,11 @@ def price_band(market: Market) -> Range:
 
 
 def proven_model(
-    market: Market, price_box: Range, check_time: Callable[[], None] = lambda: None, *, least_breach: bool = False
+    market: Market,
+    price_box: Range,
+    check_time: Callable[[], None] = lambda: None,
+    *,
+    least_breach: bool = False,
 ) -> KktModel:
     """The model that holds every outcome with prices in the box. `check_time` may raise to abandon it."""
 

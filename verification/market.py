@@ -26,7 +26,9 @@ class Market:
     and exchanges in the case's units.
     """
 
-    def __init__(self, case: Case, microgrids: Sequence[MicrogridProgram] = (), *, rescale: bool = True) -> None:
+    def __init__(
+        self, case: Case, microgrids: Sequence[MicrogridProgram] = (), *, rescale: bool = True
+    ) -> None:
         self.rules = Rules.of(case)
         self.microgrids = list(microgrids or microgrid_programs(case))
         sizes = [microgrid.power_size for microgrid in self.microgrids]

@@ -25,7 +25,9 @@ def narrowed_prices(model: KktModel, profit: float, clock: Clock) -> tuple[Range
         cost = np.array(lp.getLp().col_cost_)
         paying = np.flatnonzero(cost).astype(np.int32)
         least = profit / money_unit
-        lp.addRow(-np.inf, milp.offset - least + 1e-6 * abs(least) + MARGIN, len(paying), paying, cost[paying])
+        lp.addRow(
+            -np.inf, milp.offset - least + 1e-6 * abs(least) + MARGIN, len(paying), paying, cost[paying]
+        )
         lp.changeColsCost(len(paying), paying, np.zeros(len(paying)))
         lp.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
         # A price that some solution has already put at an end of its range needs no LP for that end.
@@ -38,6 +40,8 @@ def narrowed_prices(model: KktModel, profit: float, clock: Clock) -> tuple[Range
                 if clock.run_lp(lp):
                     prices = np.array(lp.getSolution().col_value[: len(low)])
                     seen[:] = np.minimum(seen[0], prices), np.maximum(seen[1], prices)
-                    ends[index] = sign * max(sign * ends[index], GRID * np.floor((sign * prices[index] - MARGIN) / GRID))
+                    ends[index] = sign * max(
+                        sign * ends[index], GRID * np.floor((sign * prices[index] - MARGIN) / GRID)
+                    )
                 lp.changeColCost(column, 0)
     return Range(low, high), bound

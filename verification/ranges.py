@@ -34,8 +34,12 @@ class Range:
         """The range of matrix · values."""
         entries = matrix.tocoo()
         terms = self[entries.col].times(entries.data)
-        return Range(*(np.bincount(entries.row, end, matrix.shape[0]).astype(float) for end in (terms.low, terms.high)))
+        return Range(
+            *(np.bincount(entries.row, end, matrix.shape[0]).astype(float) for end in (terms.low, terms.high))
+        )
 
 
 def concatenate(ranges: list[Range]) -> Range:
-    return Range(np.concatenate([part.low for part in ranges]), np.concatenate([part.high for part in ranges]))
+    return Range(
+        np.concatenate([part.low for part in ranges]), np.concatenate([part.high for part in ranges])
+    )

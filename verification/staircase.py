@@ -15,8 +15,16 @@ from verification.ranges import Range
 
 
 class Staircase:
-    def __init__(self, milp: Milp, prices: Indices, price_names: list[str], box: Range, wholesale: Array) -> None:
-        self._milp, self._prices, self._names, self._box, self._wholesale = milp, prices, price_names, box, wholesale
+    def __init__(
+        self, milp: Milp, prices: Indices, price_names: list[str], box: Range, wholesale: Array
+    ) -> None:
+        self._milp, self._prices, self._names, self._box, self._wholesale = (
+            milp,
+            prices,
+            price_names,
+            box,
+            wholesale,
+        )
         self._members: list[tuple[Array, ...]] = []
         self.binaries = np.zeros(0, np.int32)
         self._price_of, self._break_even = np.zeros(0, int), np.zeros(0)
@@ -37,7 +45,9 @@ class Staircase:
 
         # price × supply = break-even × supply + (price − break-even) × (off supply, plus the rise once past it)
         sure_supply = follower.probability * block.supply * np.where(always_on, on, off)
-        milp.gain(schedule, follower.probability * block.supply * (self._wholesale[block.period] - break_even))
+        milp.gain(
+            schedule, follower.probability * block.supply * (self._wholesale[block.period] - break_even)
+        )
         milp.gain(self._prices[price], -sure_supply)
         milp.offset += float(sure_supply @ break_even)
         rise = follower.probability * block.supply * (on - off)
@@ -50,7 +60,9 @@ class Staircase:
         if not any(len(member[0]) for member in self._members):
             return
         milp, box = self._milp, self._box
-        price, break_even, schedule, off, on, rise = (np.concatenate(part) for part in zip(*self._members, strict=True))
+        price, break_even, schedule, off, on, rise = (
+            np.concatenate(part) for part in zip(*self._members, strict=True)
+        )
         stairs, stair_of = np.unique(np.column_stack([price, break_even]), axis=0, return_inverse=True)
         self._price_of, self._break_even = price_of, level = stairs[:, 0].astype(int), stairs[:, 1]
         first, last = np.diff(price_of, prepend=-1) != 0, np.diff(price_of, append=-1) != 0
@@ -67,10 +79,15 @@ class Staircase:
         below[first] = approach
         milp.rows(lambda: named("reach_after_tread"), [(1.0, reached), (-1.0, below)], upper=0.0)
         milp.rows(lambda: named("tread_after_pass"), [(1.0, tread), (-1.0, passed)], upper=0.0)
-        for name, binaries, limits in (("on_once_passed", passed, (0, np.inf)), ("off_until_reached", reached, (-np.inf, 0))):
+        for name, binaries, limits in (
+            ("on_once_passed", passed, (0, np.inf)),
+            ("off_until_reached", reached, (-np.inf, 0)),
+        ):
             terms = [(np.sign(on - off), schedule), (-np.abs(on - off), binaries[stair_of])]
             shift = np.sign(on - off) * off
-            milp.rows(lambda n=name: (f"{n}_{k + 1}" for k in range(len(off))), terms, *np.add.outer(limits, shift))
+            milp.rows(
+                lambda n=name: (f"{n}_{k + 1}" for k in range(len(off))), terms, *np.add.outer(limits, shift)
+            )
 
         width = np.where(last, box.high[price_of], np.roll(level, -1)) - level
         lowest, row = box.low[price_of[first]], np.cumsum(first) - 1

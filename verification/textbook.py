@@ -57,7 +57,9 @@ def textbook_model(case: Case, big_m: float, *, merged: bool = False) -> KktMode
     programs = [stated_program(case, microgrid) for microgrid in case.microgrids]
     if merged:
         pairs = zip(programs, microgrid_programs(case), strict=True)
-        programs = [stated if reduced.block.rows != reduced.plant.rows else _mean(stated) for stated, reduced in pairs]
+        programs = [
+            stated if reduced.block.rows != reduced.plant.rows else _mean(stated) for stated, reduced in pairs
+        ]
     # The model stays in the case's own units, where M has its meaning.
     market = Market(case, programs, rescale=False)
     followers = followers_of(market)

@@ -6,6 +6,8 @@ from adg_agents.arrays import Array
 from adg_agents.messages import Offer
 from adg_agents.strategies.base import Moves, Strategy
 
+REPAIRS = 20
+
 
 class BlackBox(Strategy):
     """Searches positions in the unit cube, where 0 is a price's floor and 1 its cap."""
@@ -18,16 +20,18 @@ class BlackBox(Strategy):
     def dimension(self) -> int:
         return self.rules.price_cap.size
 
-    def start(self) -> Array:
-        """The position of the wholesale prices."""
+    def opening(self) -> Moves[Array]:
+        """A position to start from: the wholesale prices, moved where they break a limit until none does."""
         rules = self.rules
-        markup, band = rules.lawful(rules.wholesale_price) - rules.price_floor, rules.price_cap - rules.price_floor
-        return np.divide(markup, band, out=np.zeros_like(band), where=band > 0).ravel()
-
-    def opening(self) -> Moves[None]:
-        """The ends of the band: one of them nearly always keeps the limits, so there is an early agreement."""
-        for end in (0.0, 1.0):
-            yield from self.loss(np.full(self.dimension, end), "opening")
+        for end in (rules.price_floor, rules.price_cap):
+            yield Offer(rules.lawful(end), "opening")
+        prices, band = rules.lawful(rules.wholesale_price), rules.price_cap - rules.price_floor
+        for turn in range(REPAIRS):
+            breach = rules.breach_directions((yield Offer(prices, "opening")).exchange)
+            if not breach.any():
+                break
+            prices = rules.lawful(prices + 0.02 * 1.2**turn * band * breach)
+        return np.divide(prices - rules.price_floor, band, out=np.zeros_like(band), where=band > 0).ravel()
 
     def loss(self, position: Array, phase: str) -> Moves[float]:
         """Offer the prices at a position, and score the exchanges that come back."""

@@ -17,8 +17,8 @@ class Cma(BlackBox):
     spread = 0.15
 
     def moves(self) -> Moves[None]:
-        yield from self.opening()
-        start = np.resize(self.start(), max(self.dimension, 2))  # the package needs two dimensions
+        # The package needs two dimensions at least.
+        start = np.resize((yield from self.opening()), max(self.dimension, 2))
         population = int(4 + 3 * np.log(len(start)))
         while True:
             options = {

@@ -14,8 +14,7 @@ class Coordinate(BlackBox):
     shrink = 0.6
 
     def moves(self) -> Moves[None]:
-        yield from self.opening()
-        position = self.start()
+        position = yield from self.opening()
         least = yield from self.loss(position, "sweep")
         while True:
             step = self.first_step
@@ -24,7 +23,10 @@ class Coordinate(BlackBox):
                     for change in step * self.rng.uniform(0.5, 1.5) * np.array([1, -1, 2, -2]):
                         trial = position.copy()
                         trial[index] = np.clip(trial[index] + change, 0, 1)
-                        if trial[index] != position[index] and (loss := (yield from self.loss(trial, "sweep"))) < least:
+                        if (
+                            trial[index] != position[index]
+                            and (loss := (yield from self.loss(trial, "sweep"))) < least
+                        ):
                             position, least = trial, loss
                             break
                 step *= self.shrink

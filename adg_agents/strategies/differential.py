@@ -26,10 +26,10 @@ class Differential(BlackBox):
     mutation = (0.4, 0.9)
 
     def moves(self) -> Moves[None]:
-        yield from self.opening()
+        start = yield from self.opening()
         positions: SimpleQueue[Array | Exception | None] = SimpleQueue()
         losses: SimpleQueue[float | None] = SimpleQueue()
-        Thread(target=self._evolve, args=(positions, losses), daemon=True).start()
+        Thread(target=self._evolve, args=(start, positions, losses), daemon=True).start()
         try:
             while (position := positions.get()) is not None:
                 if isinstance(position, Exception):
@@ -38,14 +38,20 @@ class Differential(BlackBox):
         finally:
             losses.put(None)
 
-    def _evolve(self, positions: "SimpleQueue[Array | Exception | None]", losses: "SimpleQueue[float | None]") -> None:
+    def _evolve(
+        self,
+        start: Array,
+        positions: "SimpleQueue[Array | Exception | None]",
+        losses: "SimpleQueue[float | None]",
+    ) -> None:
         def objective(position: Array) -> float:
             positions.put(position)
             if (loss := losses.get()) is None:
                 raise _Dismissed
             return loss
 
-        first = self.start() + self.spread * self.rng.standard_normal((self.population, self.dimension))
+        first = start + self.spread * self.rng.standard_normal((self.population, self.dimension))
+        first[0] = start
         try:
             with suppress(_Dismissed):
                 differential_evolution(

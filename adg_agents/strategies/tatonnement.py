@@ -32,7 +32,7 @@ class Tatonnement(Strategy):
             step, direction = self.first_step * (rules.price_cap - rules.price_floor), np.zeros_like(prices)
             for turn in range(1, self.cycle + 1):
                 replies = yield Offer(prices, "step")
-                breach = self._breach(replies.exchange)
+                breach = self.rules.breach_directions(replies.exchange)
                 pull = np.where(breach, breach, np.sign(self._totals(replies.exchange) - target))
                 step = step * np.where(pull * direction < 0, self.shrink, self.grow)
                 step, direction = np.minimum(step, rules.price_cap - rules.price_floor), pull
@@ -47,12 +47,7 @@ class Tatonnement(Strategy):
                 return
             prices = self.rules.lawful(prices + step * breach)
             step = step * np.where(breach, 1.5, 1)
-            breach = self._breach((yield Offer(prices, "settle")).exchange)
+            breach = self.rules.breach_directions((yield Offer(prices, "settle")).exchange)
 
     def _totals(self, exchange: Array) -> Array:
         return np.reshape(self.rules.tariff_totals @ exchange.ravel(), self.rules.price_cap.shape)
-
-    def _breach(self, exchange: Array) -> Array:
-        """+1 in periods that import too much, −1 in those that export too much."""
-        excess = self.rules.exchange_rows.excess(exchange)
-        return np.sign(excess) * (np.abs(excess) > 1e-9 * np.abs(exchange).max())

@@ -32,7 +32,11 @@ def measure(quick: bool, cases: Sequence[Case] = ()) -> pd.DataFrame:
             rows.append((f"{case.name}: {name}, {_found(exact)} (s)", exact.seconds, ""))
     ours_mean, textbook_mean, printed_mean = np.exp(np.log(seconds).mean(axis=0))
     rows += [
-        ("speed against the textbook model, geometric mean", textbook_mean / ours_mean, "at least 2; goal 10"),
+        (
+            "speed against the textbook model, geometric mean",
+            textbook_mean / ours_mean,
+            "at least 2; goal 10",
+        ),
         ("speed against the printed formulation, geometric mean", printed_mean / ours_mean, ""),
     ]
     return pd.DataFrame(rows, columns=["measure", "value", "target"])

@@ -85,7 +85,11 @@ def _long_run(quick: bool) -> list[Row]:
         early, late = times[window * 3 // 2] - times[window // 2], times[-1] - times[-1 - window]
         rows += [
             (f"{lp}: time of round {rounds:,} against round {window}", late / early, "at most 2"),
-            (f"{lp}: share of the run outside solver calls", 1 - run.solver_seconds / run.seconds, "under 0.33"),
+            (
+                f"{lp}: share of the run outside solver calls",
+                1 - run.solver_seconds / run.seconds,
+                "under 0.33",
+            ),
         ]
     return rows
 
@@ -96,8 +100,16 @@ def _many_microgrids(quick: bool) -> list[Row]:
     small, large = (_cost_in_new_process(case, _Tireless, rounds, "highspy") for case in cases[:2])
     largest = _cost_in_new_process(cases[2], Penalty, 10 * rounds, "highspy")
     return [
-        (f"time of {rounds} rounds, {10 * few} microgrids against {few}", large.seconds / small.seconds, "at most 12"),
-        (f"peak memory, {10 * few} microgrids against {few}", large.megabytes / small.megabytes, "at most 12"),
+        (
+            f"time of {rounds} rounds, {10 * few} microgrids against {few}",
+            large.seconds / small.seconds,
+            "at most 12",
+        ),
+        (
+            f"peak memory, {10 * few} microgrids against {few}",
+            large.megabytes / small.megabytes,
+            "at most 12",
+        ),
         (f"{most:,} microgrids, highspy: first agreement (s)", largest.seconds_to_agree, ""),
         (f"{most:,} microgrids, highspy: all {largest.rounds} rounds (s)", largest.seconds, "120"),
         (f"{most:,} microgrids, highspy: peak memory (MB)", largest.megabytes, "2,000"),
@@ -134,4 +146,6 @@ def _cost(case: Case, strategy: type[Penalty], rounds: int, lp: Backend) -> _Cos
     began = perf_counter()
     run = negotiate(case, strategy, rounds=rounds, lp=lp, progress=note_agreement)
     done.set()
-    return _Cost(run.seconds, max([*sizes, process.memory_info().rss]) / 1e6, min(agreed, default=np.inf), run.rounds)
+    return _Cost(
+        run.seconds, max([*sizes, process.memory_info().rss]) / 1e6, min(agreed, default=np.inf), run.rounds
+    )

@@ -40,7 +40,9 @@ def benchmark(
             rows = import_module(f"experiments.benchmarks.{suite}").measure(quick, *arguments)
         results[suite.value] = rows.to_dict("records")
         if not as_json:
-            cells = [(measure, amount(value), target) for measure, value, target in rows.itertuples(index=False)]
+            cells = [
+                (measure, amount(value), target) for measure, value, target in rows.itertuples(index=False)
+            ]
             print_table(Table(suite.value, list(rows.columns), cells))
     if as_json:
         print_json({"format": 1, "benchmark": results})

@@ -8,7 +8,13 @@ from adg_agents.assembly import microgrid_programs, stated_program
 from adg_agents.scenarios import demand_probabilities, scenarios_of, turbine_power, wind_probabilities
 from tests.small_cases import one_microgrid, stored
 
-BATTERY = {"max_power": 1, "max_energy": 5, "initial_energy": 0, "charge_efficiency": 0.9, "discharge_efficiency": 0.8}
+BATTERY = {
+    "max_power": 1,
+    "max_energy": 5,
+    "initial_energy": 0,
+    "charge_efficiency": 0.9,
+    "discharge_efficiency": 0.8,
+}
 
 
 @pytest.fixture(params=["scipy", "highspy"])
@@ -49,7 +55,9 @@ def test_curtailment_is_a_share_of_the_forecast_in_every_scenario(reply):
 
 def test_a_flexible_load_fills_the_cheapest_periods(reply):
     load = {"energy": 0.75, "max_power": [1, 1, 0, 1]}
-    assert reply([30, 20, 5, 40], step_hours=0.5, flexible_loads=[load]).exchange == pytest.approx([0.5, 1, 0, 0])
+    assert reply([30, 20, 5, 40], step_hours=0.5, flexible_loads=[load]).exchange == pytest.approx(
+        [0.5, 1, 0, 0]
+    )
 
 
 def test_a_microgrid_without_devices_buys_its_net_demand(reply):
@@ -57,14 +65,18 @@ def test_a_microgrid_without_devices_buys_its_net_demand(reply):
 
 
 def test_the_link_binds_in_the_high_scenarios_only(reply):
-    answer = reply([20], demand=10, demand_sigma=0.1, exchange_limit=11, generators=[{"cost": 50, "max_power": 3}])
+    answer = reply(
+        [20], demand=10, demand_sigma=0.1, exchange_limit=11, generators=[{"cost": 50, "max_power": 3}]
+    )
     generation = 0.060598 * 1 + 0.006210 * 2
     assert answer.exchange == pytest.approx([10 - generation], abs=1e-5)
     assert answer.own_cost == pytest.approx(50 * generation, abs=1e-3)
 
 
 def test_scenario_probabilities():
-    assert demand_probabilities() == pytest.approx([0.0062, 0.0606, 0.2417, 0.3829, 0.2417, 0.0606, 0.0062], abs=1e-4)
+    assert demand_probabilities() == pytest.approx(
+        [0.0062, 0.0606, 0.2417, 0.3829, 0.2417, 0.0606, 0.0062], abs=1e-4
+    )
     assert wind_probabilities() == pytest.approx([0.1783, 0.3658, 0.2851, 0.1276, 0.0432], abs=1e-4)
 
 

@@ -1,5 +1,7 @@
+import gc
 import os
 import signal
+import weakref
 
 import numpy as np
 import pytest
@@ -39,7 +41,14 @@ def scripted(*moves):
 @pytest.mark.parametrize("lp", ["scipy", "highspy"])
 @pytest.mark.parametrize(
     ("price", "exchange", "accepted"),
-    [(60, 3, True), (60, 1.7, True), (60.001, 3, False), (59.999, 1, False), (60, 0.5, False), (60, 3.5, False)],
+    [
+        (60, 3, True),
+        (60, 1.7, True),
+        (60.001, 3, False),
+        (59.999, 1, False),
+        (60, 0.5, False),
+        (60, 3.5, False),
+    ],
 )
 def test_a_microgrid_accepts_only_deliverable_best_replies(case, lp, price, exchange, accepted):
     behaviour = Behaviour(microgrid_programs(case)[0], lp)
@@ -56,7 +65,14 @@ def test_the_disco_proposes_the_best_lawful_offer(case):
     run = negotiate(case, scripted(Offer([50]), Offer([500]), Offer([55]), Offer([70])))
     assert run.profit == pytest.approx(45)
     assert run.outcome.microgrid_cost["campus"] == pytest.approx(165)
-    assert run.history.rounds["phase"].tolist() == ["offer", "proposal", "offer", "offer", "offer", "proposal"]
+    assert run.history.rounds["phase"].tolist() == [
+        "offer",
+        "proposal",
+        "offer",
+        "offer",
+        "offer",
+        "proposal",
+    ]
     assert run.history.trajectory("campus")[1].tolist() == pytest.approx([3, 3, 1, 3, 1, 3])
 
 
@@ -135,8 +151,15 @@ def test_ctrl_c_returns_the_best_agreement_so_far():
 
 def test_no_agreement_says_why():
     assert "imports within 0.1 MW in periods 1 to 6" in negotiate(load_case(stored("infeasible"))).reason
-    assert "campus cannot meet its demand in period 2: 0.4 MW short" in negotiate(
-        one_microgrid([1, 1], demand=[1, 10.4])
-    ).reason
+    assert (
+        "campus cannot meet its demand in period 2: 0.4 MW short"
+        in negotiate(one_microgrid([1, 1], demand=[1, 10.4])).reason
+    )
     too_dear = one_microgrid([40], {"import_limit": 1}, demand=2, generators=[{"cost": 100, "max_power": 2}])
     assert "no lawful price was found that keeps imports within 1 MW" in negotiate(too_dear).reason
+
+
+def test_a_finished_model_is_freed(case):
+    model = weakref.ref(NegotiationModel(case))
+    gc.collect()
+    assert model() is None

@@ -102,8 +102,18 @@ def test_penalty_copes_with_replies_that_are_not_optimal():
 
 
 @pytest.mark.parametrize(
-    ("name", "fault"), [("penalti", "choose penalty"), ("nowhere:X", "cannot import"), ("json:loads", "no subclass")]
+    ("name", "fault"),
+    [("penalti", "choose penalty"), ("nowhere:X", "cannot import"), ("json:loads", "no subclass")],
 )
 def test_an_unknown_strategy_is_bad_input(name, fault):
     with pytest.raises(InputError, match=fault):
         strategy_class(name)
+
+
+def test_files_of_one_name_in_two_folders_are_two_modules(tmp_path):
+    for folder in ("a", "b"):
+        (tmp_path / folder).mkdir()
+        source = f"from adg_agents import Penalty\nclass Mine(Penalty):\n    folder = {folder!r}\n"
+        (tmp_path / folder / "twin.py").write_text(source)
+    found = [strategy_class(f"{tmp_path / folder / 'twin.py'}:Mine").folder for folder in "aba"]
+    assert found == ["a", "b", "a"]

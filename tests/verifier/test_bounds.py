@@ -15,7 +15,9 @@ from verification.ranges import Range
 def cheapest(follower, net_cost):
     finite = np.isfinite(np.concatenate([follower.upper, follower.lower]))
     matrix = sparse.vstack([follower.limit_matrix, -follower.limit_matrix], format="csr")[finite]
-    return linprog(net_cost, matrix, np.concatenate([follower.upper, -follower.lower])[finite], bounds=(None, None))
+    return linprog(
+        net_cost, matrix, np.concatenate([follower.upper, -follower.lower])[finite], bounds=(None, None)
+    )
 
 
 def best_dual_value(follower, net_cost, duals):
@@ -38,8 +40,12 @@ def assert_bounds_hold(case, seed):
             net_cost = follower.net_cost(Range(prices, prices)).low
             best = cheapest(follower, net_cost)
             activity = follower.limit_matrix @ best.x
-            assert ((bounds.activity.low - 1e-6 <= activity) & (activity <= bounds.activity.high + 1e-6)).all()
-            assert best_dual_value(follower, net_cost, bounds.duals) == pytest.approx(best.fun, rel=1e-7, abs=1e-5)
+            assert (
+                (bounds.activity.low - 1e-6 <= activity) & (activity <= bounds.activity.high + 1e-6)
+            ).all()
+            assert best_dual_value(follower, net_cost, bounds.duals) == pytest.approx(
+                best.fun, rel=1e-7, abs=1e-5
+            )
 
 
 @pytest.mark.parametrize("kind", KINDS)

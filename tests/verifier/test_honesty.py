@@ -86,7 +86,10 @@ def test_the_audit_names_each_fault():
     ("case", "reason"),
     [
         (one_microgrid([1, 1], demand=[1, 10.4]), "campus cannot meet its demand in period 2: 0.4 MW short"),
-        (one_microgrid([1], {"export_limit": 99}, renewable_power=12), "cannot shed its surplus in period 1: 2 MW"),
+        (
+            one_microgrid([1], {"export_limit": 99}, renewable_power=12),
+            "cannot shed its surplus in period 1: 2 MW",
+        ),
         (load_case(stored("infeasible")), "no lawful price keeps imports within 0.1 MW in periods 1 to 6"),
         (
             one_microgrid([40, 40], {"import_limit": [5, 2], "price_cap": 50}, **GENERATOR),
@@ -103,7 +106,9 @@ def test_an_infeasible_case_says_who_and_when(case, reason):
 def test_charging_while_discharging_is_reported():
     battery = {"max_power": 1, "max_energy": 0, "charge_efficiency": 0.9, "discharge_efficiency": 0.9}
     case = one_microgrid([-50], {"price_floor": -20}, batteries=[battery])
-    assert check_prices(case, -10).audit.warnings == ("campus's battery_1 charges and discharges at once in period 1",)
+    assert check_prices(case, -10).audit.warnings == (
+        "campus's battery_1 charges and discharges at once in period 1",
+    )
     assert check_prices(case, 10).audit.warnings == ()
 
 

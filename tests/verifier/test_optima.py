@@ -27,7 +27,9 @@ def test_small_cases(name):
 
 @pytest.mark.shared
 @pytest.mark.skipif(not SHARED_CASES.is_dir(), reason="there is no ../shared/cases")
-@pytest.mark.parametrize("path", sorted(set(SHARED_CASES.glob("*.json")) - {SHARED_CASES / "expected.json"}), ids=str)
+@pytest.mark.parametrize(
+    "path", sorted(set(SHARED_CASES.glob("*.json")) - {SHARED_CASES / "expected.json"}), ids=str
+)
 def test_shared_cases(path):
     assert_optimum(load_case(path), json.loads((SHARED_CASES / "expected.json").read_text())[path.stem])
 
@@ -68,7 +70,10 @@ def test_a_vast_limit_is_a_slack_limit(keys):
         return load_case(stored("mixed_plant"), short | dict.fromkeys(keys, limit))
 
     whole = stored("mixed_plant")
-    short = {"disco.wholesale_price": whole["disco"]["wholesale_price"][:3], "microgrids.1.renewable_power": 0}
+    short = {
+        "disco.wholesale_price": whole["disco"]["wholesale_price"][:3],
+        "microgrids.1.renewable_power": 0,
+    }
     for number, microgrid in enumerate(whole["microgrids"]):
         short[f"microgrids.{number}.demand"] = microgrid["demand"][:3]
         short[f"microgrids.{number}.curtailment.price"] = microgrid["curtailment"]["price"][:3]
@@ -84,7 +89,10 @@ def test_a_vast_limit_is_a_slack_limit(keys):
         ({}, 50 * 3),
         ({"demand": 0}, 0),
         ({"generators": [{"cost": 10, "min_power": 1, "max_power": 1}]}, 50 * 2),
-        ({"generators": [{"cost": 10, "max_power": 0}], "batteries": [{"max_power": 0, "max_energy": 0}]}, 50 * 3),
+        (
+            {"generators": [{"cost": 10, "max_power": 0}], "batteries": [{"max_power": 0, "max_energy": 0}]},
+            50 * 3,
+        ),
         ({"generators": [{"cost": 60, "max_power": 2}]}, 20 * 3),
         ({"generators": [{"cost": 30, "max_power": 5}]}, 0),
     ],

@@ -24,7 +24,9 @@ def profit_of(mapping, **disco):
 def test_the_optimum_is_that_of_a_model_with_no_bounds_and_no_reductions(seed):
     mapping = random_case(seed)
     expected = optimum(mapping)
-    assert profit_of(mapping) == (-np.inf if expected is None else pytest.approx(expected, rel=1e-5, abs=1e-4))
+    assert profit_of(mapping) == (
+        -np.inf if expected is None else pytest.approx(expected, rel=1e-5, abs=1e-4)
+    )
 
 
 @pytest.mark.parametrize("seed", range(100, 120))

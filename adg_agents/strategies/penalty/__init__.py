@@ -5,7 +5,7 @@ import numpy as np
 from adg_agents.arrays import Array
 from adg_agents.messages import Offer, Replies
 from adg_agents.strategies.base import Moves, Strategy
-from adg_agents.strategies.penalty.descent import P, clearing_prices, descend
+from adg_agents.strategies.penalty.descent import clearing_prices, descend
 from adg_agents.strategies.penalty.explorer import Explorer, Point
 from adg_agents.strategies.penalty.search import TIDYING_PENALTY, Search
 
@@ -31,7 +31,6 @@ class Penalty(Strategy):
         if first is None:
             return
         search = Search(explorer, self.rng, first)
-        self.stats = search.stats
         explorer.phase = "first pass"
         yield from search.consider((yield from descend(explorer, clearing, FIRST_PENALTY)))
 
@@ -45,25 +44,29 @@ class Penalty(Strategy):
 
     def _stopping_rule(self) -> tuple[float, float]:
         """Rounds of search without a gain, and in all, after which to stop."""
-        if P.get("patience", self.patience) is not None:
-            return P.get("patience", self.patience), np.inf
+        if self.patience is not None:
+            return self.patience, np.inf
         rules = self.rules
-        patience = max(PATIENCE_PER_PERIOD * rules.periods, LEAST_PATIENCE)
+        patience = max(PATIENCE_PER_PERIOD * rules.periods * np.sqrt(rules.tariffs), LEAST_PATIENCE)
         size = len(rules.microgrids) * rules.periods
         return patience, np.inf if size <= FULL_SEARCH_SIZE else 4000 * (FULL_SEARCH_SIZE / size) ** 1.5
 
-    def _first_agreement(self, explorer: Explorer, clearing: Array, openings: list[Replies]) -> Moves[Point | None]:
+    def _first_agreement(
+        self, explorer: Explorer, clearing: Array, openings: list[Replies]
+    ) -> Moves[Point | None]:
         """A quick descent, so that a run that is stopped early has a fair agreement. Failing that, other starts."""
         rules = explorer.rules
         explorer.phase = "quick pass"
-        starts = [(clearing, P.get("qmu", 3.0)), (rules.price_cap, TIDYING_PENALTY), (rules.price_floor, TIDYING_PENALTY)]
+        starts = [(clearing, 3.0), (rules.price_cap, TIDYING_PENALTY), (rules.price_floor, TIDYING_PENALTY)]
         starts += [(self.rng.uniform(rules.price_floor, rules.price_cap), 2.0) for _ in range(RESTARTS)]
         for prices, penalty in starts:
             point = yield from descend(explorer, rules.by_microgrid(prices), penalty, growth=3.0)
             if point and (yield from explorer.propose(point)):
                 self.obstacle = None
                 return point
-            if missed := self.rules.exchange_fault(explorer.schedule_step.schedule()[0] * explorer.power_unit):
+            if missed := self.rules.exchange_fault(
+                explorer.schedule_step.schedule()[0] * explorer.power_unit
+            ):
                 self.obstacle = f"no mix of the replies, at any price, keeps {missed}"
                 return None
             self.obstacle = self._beyond_the_band(openings)

@@ -6,11 +6,11 @@ from adg_agents.arrays import Array
 from adg_agents.strategies.base import Moves
 from adg_agents.strategies.penalty.explorer import Explorer, Point
 
-P: dict = {}
-OFFERS_PER_STEP = 5
 GROWTH = 1.2
-# Past this penalty nothing is left to trade off, so it may rise fast.
-HIGH_PENALTY, FAST_GROWTH = 50.0, 3.0
+# Past this penalty little is left to trade off, so it may rise fast. But a step must then be confirmed before
+# the next, since prices that a rough step has thrown off will not come back.
+HIGH_PENALTY, FAST_GROWTH = 100.0, 3.0
+OFFERS_PER_STEP, OFFERS_TO_CONFIRM = 5, 40
 MAX_PENALTY = 1e5
 MAX_TURNS = 1000
 
@@ -20,8 +20,9 @@ def descend(
 ) -> Moves[Point | None]:
     """None if regret never vanishes, or once the descent falls below `to_beat`: a higher penalty only costs more."""
     rules, value = explorer.rules, -np.inf
-    offers = P.get("offers", OFFERS_PER_STEP)
     for _ in range(MAX_TURNS):
+        high = penalty >= HIGH_PENALTY
+        offers = OFFERS_TO_CONFIRM if high else OFFERS_PER_STEP
         explorer.schedule_step.value_at(prices + (rules.wholesale_price - prices) / penalty)
         _, schedules_confirmed = yield from explorer.settle(explorer.schedule_step, offers)
         exchange, own_cost = explorer.schedule_step.schedule()
@@ -31,16 +32,16 @@ def descend(
 
         regrets = own_cost + np.einsum("jt,jt->j", prices, exchange) - explorer.memory.cheapest(prices)[0]
         explorer.regret, profit = max(float(regrets.sum()), 0.0), rules.profit(prices, exchange)
-        if profit - penalty * explorer.regret <= value + P.get("stall", 1e-6) * abs(value):
-            if profit - penalty * explorer.regret <= to_beat:
+        reached = profit - penalty * explorer.regret
+        confirmed = schedules_confirmed and prices_confirmed
+        if reached <= value + 1e-6 * abs(value):
+            if penalty > MAX_PENALTY or (confirmed and reached <= to_beat):
                 break
             if (regrets > 10 * explorer.tolerance).any():
-                penalty *= growth if penalty < HIGH_PENALTY else FAST_GROWTH
-            elif schedules_confirmed and prices_confirmed:
+                penalty *= FAST_GROWTH if high else growth
+            elif confirmed:
                 lawful = not (rules.exchange_fault(exchange) or rules.price_fault(prices))
                 return Point(prices, exchange, profit) if lawful else None
-        if penalty > MAX_PENALTY:
-            break
         value = profit - penalty * explorer.regret
     return None
 

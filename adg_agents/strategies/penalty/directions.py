@@ -3,7 +3,7 @@
 import numpy as np
 
 from adg_agents.arrays import Array, Mask
-from adg_agents.strategies.penalty.descent import P
+from adg_agents.strategies.penalty.lines import SAME_PRICE
 
 
 class Directions:
@@ -14,23 +14,25 @@ class Directions:
     """
 
     def __init__(self, periods: int, rng: np.random.Generator) -> None:
-        self._periods, self._rng = periods, rng
-        self._alone: list[int] = []
-        self._together: list[Array] = []
+        self._periods, self._rng = np.arange(periods), rng
+        # The periods that are yet to be traced: alone, against the next one, and alone again after a far change.
+        self._alone, self._seesaws, self._far = np.ones((3, periods), bool)
         self._shifts = np.eye(periods, dtype=bool)  # [t, s]: energy can move between the two at no cost
-        self._known: set[bytes] = set()
+        self._traced_groups: set[bytes] = set()
 
     @property
     def sweeping(self) -> bool:
-        return bool(self._alone)
+        return bool(self._alone.any())
 
     def revisit(self, changed: Mask) -> None:
-        """Prices have changed in these periods, so trace them and their neighbours again."""
+        """Prices have changed in these periods, so trace them and their neighbours first, and the rest later."""
         near = np.convolve(changed, np.ones(5))[2:-2] > 0
+        self._alone |= near
+        self._seesaws |= near
+        self._far[:] = True
         self._shifts[changed] = self._shifts[:, changed] = False
         np.fill_diagonal(self._shifts, True)
-        self._alone = self._rng.permutation(np.union1d(np.flatnonzero(near), self._alone).astype(int)).tolist()
-        self._together, self._known = [], set()
+        self._traced_groups.clear()
 
     def note_ties(self, ties: list[Array]) -> None:
         for tie in ties:
@@ -39,37 +41,50 @@ class Directions:
                 self._shifts[np.ix_(moved, moved)] = True
 
     def next(self, prices: Array) -> Array:
-        if self._alone:
-            return self._unit(self._alone.pop())
-        self._together += self._tied_groups(prices)
-        return self._together.pop() if self._together else self._at_random(prices)
+        if self._alone.any():
+            return self._single(self._alone)
+        if (group := self._tied_group(prices)) is not None:
+            # Losses tie prices by a ratio, so a group is scaled.
+            size = np.abs(prices[group]).max()
+            return group * (prices / size if size > SAME_PRICE else 1.0)
+        if self._seesaws[:-1].any():
+            return self._seesaw(self._take(self._seesaws[:-1]), 1)
+        return self._single(self._far) if self._far.any() else self._at_random(prices)
 
-    def _unit(self, period: int) -> Array:
-        return 1.0 * (np.arange(self._periods) == period)
+    def _take(self, waiting: Mask) -> int:
+        period = int(self._rng.choice(np.flatnonzero(waiting)))
+        waiting[period] = False
+        return period
 
-    def _tied_groups(self, prices: Array) -> list[Array]:
-        """Losses tie prices by a ratio, so a group is scaled. Each is tried whole, then at its equal prices."""
-        directions = []
-        for period in self._rng.permutation(self._periods):
-            group = self._shifts[period]
+    def _single(self, waiting: Mask) -> Array:
+        period = self._take(waiting)
+        self._far[period] = False
+        return 1.0 * (self._periods == period)
+
+    def _seesaw(self, period: int, distance: int) -> Array:
+        return 1.0 * (self._periods == period) - (self._periods == period + distance)
+
+    def _tied_group(self, prices: Array) -> Mask | None:
+        """Each group is traced whole, and in its parts of equal price."""
+        for period in np.flatnonzero(self._shifts.sum(axis=1) > 1):
+            group = self._shifts[period].copy()
             while (grown := self._shifts[group].any(axis=0)).sum() > group.sum():
                 group = grown
-            for members in (group, group & (np.abs(prices - prices[period]) < 1e-6)):
-                if members.sum() > 1 and members.tobytes() not in self._known and P.get("groups", 1):
-                    self._known.add(members.tobytes())
-                    size = np.abs(prices[members]).max()
-                    directions.append(members * (prices / size if size > 1e-6 else 1.0))
-        return directions
+            for members in (group, group & (np.abs(prices - prices[period]) < SAME_PRICE)):
+                if members.sum() > 1 and members.tobytes() not in self._traced_groups:
+                    self._traced_groups.add(members.tobytes())
+                    return members
+        return None
 
     def _at_random(self, prices: Array) -> Array:
-        rng, period = self._rng, int(self._rng.integers(self._periods))
-        offset = np.arange(self._periods) - period
-        match rng.integers(4):
+        rng, period = self._rng, int(self._rng.choice(self._periods))
+        offset = self._periods - period
+        match rng.integers(3):
             case 0:
                 return 1.0 * ((offset >= 0) & (offset < rng.integers(2, 5)))
             case 1:
-                return self._unit(period) - self._unit(period + rng.choice([1, 1, 2]))
-            case 2:
-                return 1.0 * ((np.abs(prices - prices[period]) < 1e-6) & (np.abs(offset) <= rng.integers(2, 9)))
+                return self._seesaw(period, int(rng.integers(2, 4)))
             case _:
-                return self._unit(period)
+                return 1.0 * (
+                    (np.abs(prices - prices[period]) < SAME_PRICE) & (np.abs(offset) <= rng.integers(2, 9))
+                )

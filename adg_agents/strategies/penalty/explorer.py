@@ -39,7 +39,7 @@ class Explorer:
         self._money_unit = self._price_unit * self.power_unit * rules.step_hours
         self.rules = rules.in_units(self.power_unit, self._price_unit)
         self.tolerance = TOLERANCE * PRICE_SIZE * rules.periods * np.maximum(sizes / self.power_unit, 1.0)
-        self.phase, self.regret, self.rounds = "first pass", nan, 0
+        self.phase, self.regret, self.rounds = "clearing", nan, 0
 
         count = len(rules.microgrids)
         self.memory = Memory(count, rules.periods, max(4 * rules.periods + 30, MEMORY // count))

@@ -10,6 +10,9 @@ from adg_agents.strategies.penalty.explorer import Point
 from adg_agents.strategies.penalty.lines import SAME_PRICE
 
 MAX_LEADS = 200
+MAX_PAIRS = 1000
+# Two changes this many periods apart, or fewer, may act on each other.
+PAIR_REACH = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +29,16 @@ class Lead:
         changed[self.tariff, self.periods] = self.prices[self.periods]
         return changed
 
+    def joined(self, other: "Lead") -> "Lead":
+        prices = np.where(self.periods, self.prices, other.prices)
+        return Lead(self.gain + other.gain, self.tariff, self.periods | other.periods, prices)
+
 
 class Leads:
-    """Leads that promise no gain as they stand, nearest miss first. Other prices may yet adapt to them."""
+    """A queue, greatest gain first, that never gives the same prices twice."""
 
-    def __init__(self) -> None:
+    def __init__(self, room: int = MAX_LEADS) -> None:
+        self._room = room
         self._leads: list[Lead] = []
         self._tried: set[int] = set()
 
@@ -38,16 +46,34 @@ class Leads:
         return bool(self._leads)
 
     def add(self, leads: list[Lead]) -> None:
-        self._leads = sorted(self._leads + leads, key=lambda lead: lead.gain)[-MAX_LEADS:]
+        self._leads = sorted(self._leads + leads, key=lambda lead: lead.gain)[-self._room :]
 
-    def next_start(self, tariffs: Array) -> Array | None:
+    def take(self, tariffs: Array) -> Lead | None:
+        """The best lead that takes these tariffs somewhere new."""
         while self._leads:
-            start = self._leads.pop().applied_to(tariffs)
+            lead = self._leads.pop()
+            start = lead.applied_to(tariffs)
             key = hash(start.round(5).tobytes())
             if key not in self._tried and np.abs(start - tariffs).max() > SAME_PRICE:
                 self._tried.add(key)
-                return start
+                return lead
         return None
+
+
+class Pairs(Leads):
+    """Two nearby prices, each moved to a kink. Each may lose alone and yet gain with the other, as when a
+    battery swaps one period for the next. A pair's gain is the sum of the two, until an offer tests it."""
+
+    def __init__(self) -> None:
+        super().__init__(MAX_PAIRS)
+        self._singles: dict[tuple[int, int], list[Lead]] = {}
+
+    def combine(self, tariff: int, period: int, leads: list[Lead]) -> None:
+        """Take note of the best kinks of one period's price, and pair them with its neighbours'."""
+        self._singles[tariff, period] = leads
+        nearby = set(range(period - PAIR_REACH, period + PAIR_REACH + 1)) - {period}
+        others = [other for near in sorted(nearby) for other in self._singles.get((tariff, near), ())]
+        self.add([lead.joined(other) for lead in leads for other in others])
 
 
 def splices(rules: Rules, best: Point, other: Point) -> list[Lead]:

@@ -57,24 +57,36 @@ def origin_at(explorer: Explorer, point: Point) -> Moves[Origin]:
     return Origin(point.prices, point.prices + (leaning - point.prices) / LEAN, toll)
 
 
+def estimate_gain(explorer: Explorer, origin: Origin, tariffs: Array) -> Moves[float]:
+    """What other prices would add to the profit, from one offer."""
+    margins = []
+    for prices in (origin.prices, explorer.rules.by_microgrid(tariffs)):
+        exchange, _ = yield from explorer.best_replies(prices + LEAN * (origin.energy_value - prices))
+        margins.append(((prices - origin.energy_value) * exchange).sum())
+    return float(
+        margins[1] - margins[0] - (origin.price_toll * (tariffs - origin.prices[: len(tariffs)])).sum()
+    )
+
+
 def trace(explorer: Explorer, origin: Origin, directions: Array) -> Moves[list[Line]]:
     """Follow a direction for each tariff to both ends of the band. Each microgrid is asked at its own kinks."""
     rules, leaning = explorer.rules, origin.leaning_prices
     ends, own_directions = _band_ends(explorer, origin, directions), directions[rules.tariff_of]
+    stride = (1 - LEAN) * own_directions
     first = zip(*(yield from explorer.best_replies(leaning)), strict=True)
     curves = [
         _Curve(origin.prices[j], leaning[j], own_directions[j], 10 * explorer.tolerance[j], [reply])
         for j, reply in enumerate(first)
     ]
     for steps in ends[:, rules.tariff_of]:
-        exchange, own_cost = yield from explorer.best_replies(leaning + steps[:, None] * own_directions)
+        exchange, own_cost = yield from explorer.best_replies(leaning + steps[:, None] * stride)
         for curve, reply in zip(curves, zip(exchange, own_cost, strict=True), strict=True):
             curve.reach(reply)
     for _ in range(MAX_OFFERS):
         steps = np.array([curve.next_step() for curve in curves])
         if not steps.any():
             break
-        exchange, own_cost = yield from explorer.best_replies(leaning + steps[:, None] * own_directions)
+        exchange, own_cost = yield from explorer.best_replies(leaning + steps[:, None] * stride)
         for curve, step, reply in zip(curves, steps, zip(exchange, own_cost, strict=True), strict=True):
             if step:
                 curve.learn(step, reply)
@@ -82,8 +94,8 @@ def trace(explorer: Explorer, origin: Origin, directions: Array) -> Moves[list[L
     lines = []
     for tariff, (low, high) in enumerate(ends.T):
         (payers,) = np.nonzero(rules.tariff_of == tariff)
-        kinks = np.unique(np.clip([low, high, *(kink for j in payers for kink in curves[j].kinks)], low, high).round(9))
-        kinks = kinks[np.abs(kinks) > SAME_PRICE]
+        kinks = np.sort(np.clip([low, high, *(kink for j in payers for kink in curves[j].kinks)], low, high))
+        kinks = kinks[(np.abs(kinks) > SAME_PRICE) & (np.diff(kinks, prepend=-np.inf) > SAME_PRICE)]
         gains = np.sum([curves[j].gains(kinks, origin.energy_value[j]) for j in payers], axis=0)
         toll = origin.price_toll[tariff] @ directions[tariff]
         lines.append(Line(kinks, gains - toll * kinks, [tie for j in payers for tie in curves[j].ties]))
@@ -95,7 +107,9 @@ def _band_ends(explorer: Explorer, origin: Origin, directions: Array) -> Array:
     rules, moving = explorer.rules, directions != 0
     room = np.array([rules.price_floor, rules.price_cap]) - origin.prices[: rules.tariffs]
     back, forth = np.sort(room / np.where(moving, directions, 1), axis=0)
-    ends = np.array([np.where(moving, back, -np.inf).max(axis=1), np.where(moving, forth, np.inf).min(axis=1)])
+    ends = np.array(
+        [np.where(moving, back, -np.inf).max(axis=1), np.where(moving, forth, np.inf).min(axis=1)]
+    )
     return np.where(np.isfinite(ends) & (np.abs(ends) > SAME_PRICE), ends, 0.0)
 
 
@@ -125,14 +139,15 @@ class _Curve:
             one, other = self._unsure[-1]
             if abs((one[0] - other[0]) @ self.direction) > 1e-6:
                 if abs(self._crossing(self.prices)) > SAME_PRICE:
-                    return self._crossing(self.leaning_prices)
+                    return self._crossing(self.leaning_prices) / (1 - LEAN)
                 self.ties.append(one[0] - other[0])
             self._unsure.pop()
         return 0.0
 
     def learn(self, step: float, reply: _Reply) -> None:
         kink, (one, other) = self._crossing(self.prices), self._unsure.pop()
-        saving = one[1] - reply[1] + (one[0] - reply[0]) @ (self.leaning_prices + step * self.direction)
+        offered = self.leaning_prices + step * (1 - LEAN) * self.direction
+        saving = one[1] - reply[1] + (one[0] - reply[0]) @ offered
         if saving > self.tolerance:
             self.replies.append(reply)
             self._unsure += [(one, reply), (reply, other)]

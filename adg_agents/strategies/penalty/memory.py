@@ -38,7 +38,9 @@ class Memory:
 
     def crowded(self) -> bool:
         """True if the LPs hold so many of some microgrid's slots that few are left for news."""
-        return self._filled > self.slots // 2 and np.count_nonzero(self.in_use, axis=1).max() > 0.75 * self.slots
+        return (
+            self._filled > self.slots // 2 and np.count_nonzero(self.in_use, axis=1).max() > 0.75 * self.slots
+        )
 
     def add(self, microgrids: Indices, exchange: Array, own_cost: Array) -> None:
         self.clock += 1

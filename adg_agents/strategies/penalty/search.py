@@ -1,20 +1,21 @@
 """The moves that look for a better agreement than the best so far."""
 
-from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from adg_agents.arrays import Array
 from adg_agents.strategies.base import Moves
-from adg_agents.strategies.penalty.descent import P, descend
+from adg_agents.strategies.penalty.descent import descend
 from adg_agents.strategies.penalty.directions import Directions
 from adg_agents.strategies.penalty.explorer import Explorer, Point
-from adg_agents.strategies.penalty.leads import Lead, Leads, splices
-from adg_agents.strategies.penalty.lines import SAME_PRICE, Origin, origin_at, trace
+from adg_agents.strategies.penalty.leads import Lead, Leads, Pairs, splices
+from adg_agents.strategies.penalty.lines import SAME_PRICE, Origin, estimate_gain, origin_at, trace
 
 # The share of the rounds that each move gets.
-SHARES = {"line": 4, "lead": 4, "nudge": 1, "shake": 2}
+SHARES = {"line": 4, "lead": 3, "pair": 2, "nudge": 1, "shake": 3}
 LEADS_PER_LINE = 3
+KINKS_TO_PAIR = 5
 # So high that a descent keeps its starting prices and only tidies them.
 TIDYING_PENALTY = 1000.0
 
@@ -26,11 +27,9 @@ class Search:
         self._least_gain = 100 * float(explorer.tolerance.sum())
         self._origin: Origin | None = None
         self._leads = Leads()
+        self._pairs = Pairs()
         self._directions = [Directions(self._rules.periods, rng) for _ in range(self._rules.tariffs)]
-        for directions in self._directions:
-            directions.revisit(np.ones(self._rules.periods, bool))
         self._spent = dict.fromkeys(SHARES, 0)
-        self.stats = {}
 
     @property
     def effort(self) -> int:
@@ -39,22 +38,20 @@ class Search:
 
     def move(self) -> Moves[None]:
         """Make the move that is furthest behind its share."""
-        moves: dict[str, Callable[[], Moves[None]]] = {
-            "line": self._line,
-            "lead": self._lead,
-            "nudge": self._nudge,
-            "shake": self._shake,
+        # Single prices gain most for their rounds, so the other moves wait until each has been traced.
+        swept = not self._directions[0].sweeping
+        moves = {
+            "line": (self._line, True),
+            "lead": (self._lead, bool(self._leads)),
+            "pair": (self._pair, swept and bool(self._pairs)),
+            "nudge": (self._nudge, swept),
+            "shake": (self._shake, swept),
         }
-        if not self._leads:
-            del moves["lead"]
-        if self._directions[0].sweeping and P.get("sweep", 1):
-            del moves["nudge"], moves["shake"]
-        shares = P.get("shares", SHARES)
-        name = min(moves, key=lambda name: (self._spent[name] + 1) / shares[name])
-        self._explorer.phase, before, best = name, self._explorer.rounds, self.best
-        yield from moves[name]()
+        ready = [name for name, (_, is_ready) in moves.items() if is_ready]
+        name = min(ready, key=lambda name: (self._spent[name] + 1) / SHARES[name])
+        self._explorer.phase, before = name, self._explorer.rounds
+        yield from moves[name][0]()
         self._spent[name] += max(self._explorer.rounds - before, 1)
-        self.stats[name] = self.stats.get(name, 0) + np.array([1, self._explorer.rounds - before, self.best is not best])
 
     def consider(self, other: Point | None) -> Moves[None]:
         """Adopt another agreement if it is better, and try the parts in which the loser of the two earned more."""
@@ -71,19 +68,29 @@ class Search:
     def _line(self) -> Moves[None]:
         self._origin = self._origin or (yield from origin_at(self._explorer, self.best))
         tariffs = self._tariffs
-        directions = np.array([own.next(prices) for own, prices in zip(self._directions, tariffs, strict=True)])
+        directions = np.array(
+            [own.next(prices) for own, prices in zip(self._directions, tariffs, strict=True)]
+        )
         leads = []
         for tariff, line in enumerate((yield from trace(self._explorer, self._origin, directions))):
             self._directions[tariff].note_ties(line.ties)
-            direction = directions[tariff]
-            for kink in np.argsort(-line.gains)[: P.get("leads", LEADS_PER_LINE)]:
-                prices = tariffs[tariff] + line.steps[kink] * direction
-                leads.append(Lead(float(line.gains[kink]), tariff, direction != 0, prices))
+            moved = directions[tariff] != 0
+            kinks = [
+                Lead(
+                    float(line.gains[k]), tariff, moved, tariffs[tariff] + line.steps[k] * directions[tariff]
+                )
+                for k in np.argsort(-line.gains)[:KINKS_TO_PAIR]
+            ]
+            leads += kinks[:LEADS_PER_LINE]
+            if moved.sum() == 1:
+                self._pairs.combine(tariff, int(moved.argmax()), kinks)
         yield from self._follow(leads)
 
     def _follow(self, leads: list[Lead]) -> Moves[None]:
         """Try the leads that promise a gain, all at once and then each alone. Keep the rest for later."""
-        promising = sorted((lead for lead in leads if lead.gain > self._least_gain), key=lambda lead: lead.gain)
+        promising = sorted(
+            (lead for lead in leads if lead.gain > self._least_gain), key=lambda lead: lead.gain
+        )
         start = self._tariffs
         for lead in promising:
             start = lead.applied_to(start)
@@ -93,15 +100,24 @@ class Search:
         self._leads.add(leads)
 
     def _lead(self) -> Moves[None]:
-        start = self._leads.next_start(self._tariffs)
-        if start is not None:
-            yield from self._attempt(start, self._between(*P.get("mmu", (4, 20))))
+        """Descend from a near miss, so that other prices can adapt to it."""
+        if lead := self._leads.take(self._tariffs):
+            yield from self._attempt(lead.applied_to(self._tariffs), self._between(4, 30))
+
+    def _pair(self) -> Moves[None]:
+        if pair := self._pairs.take(self._tariffs):
+            self._origin = self._origin or (yield from origin_at(self._explorer, self.best))
+            gain = yield from estimate_gain(self._explorer, self._origin, pair.applied_to(self._tariffs))
+            if gain > pair.gain + self._least_gain:
+                yield from self._follow([replace(pair, gain=gain)])
 
     def _nudge(self) -> Moves[None]:
         """Move a few neighbouring prices, together or each its own way."""
         rng, change = self._rng, np.zeros_like(self._tariffs)
         window = change[rng.integers(len(change)), rng.integers(self._rules.periods) :][: rng.integers(2, 6)]
-        window[:] = self._between(0.03, 0.5) * (rng.normal(size=len(window)) if rng.random() < 0.5 else rng.choice([-1, 1]))
+        window[:] = self._between(0.03, 0.5) * (
+            rng.normal(size=len(window)) if rng.random() < 0.5 else rng.choice([-1, 1])
+        )
         yield from self._attempt(self._moved_by(change), self._between(2, 10))
 
     def _shake(self) -> Moves[None]:
@@ -115,7 +131,9 @@ class Search:
         return point is not None and (yield from self._adopt(point))
 
     def _adopt(self, point: Point) -> Moves[bool]:
-        if point.profit <= self.best.profit + self._least_gain or not (yield from self._explorer.propose(point)):
+        if point.profit <= self.best.profit + self._least_gain or not (
+            yield from self._explorer.propose(point)
+        ):
             return False
         changed = np.abs(point.prices - self.best.prices) > SAME_PRICE
         for directions, periods in zip(self._directions, changed, strict=False):

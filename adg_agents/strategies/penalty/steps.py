@@ -25,7 +25,11 @@ class _MixingLP:
     ) -> None:
         """`coupling` takes the flattened exchanges to the own rows."""
         self._memory, self._tolerance = memory, tolerance
-        self._count, self._own_rows, self._own_columns = len(rules.microgrids), len(own.row_lower), len(own.cost)
+        self._count, self._own_rows, self._own_columns = (
+            len(rules.microgrids),
+            len(own.row_lower),
+            len(own.cost),
+        )
         mixes, ones = sparse.csr_array((self._count, self._own_columns)), np.ones(self._count)
         self._model = highs_model(own.with_rows(mixes, ones, ones), presolve="off", simplex_scale_strategy=0)
         self._row_of, self._weight_of, self._period_of = _entries_by_microgrid(coupling, rules)
@@ -52,7 +56,9 @@ class _MixingLP:
             with solver_clock:
                 solution = self._model.getSolution()
                 duals = np.array(solution.row_dual)
-            self._prices = self._base_prices + (self._to_prices @ duals[: self._own_rows]).reshape(self._count, -1)
+            self._prices = self._base_prices + (self._to_prices @ duals[: self._own_rows]).reshape(
+                self._count, -1
+            )
             self._mix_costs = duals[self._own_rows :]
             if not self._recall(self._prices, self._mix_costs):
                 break
@@ -102,7 +108,11 @@ class _MixingLP:
             self._model.deleteCols(len(columns), columns)
         self._is_column[self._owner[stale], self._slot[stale]] = False
         self._memory.in_use[self._owner[stale], self._slot[stale]] -= 1
-        self._owner, self._slot, self._last_used = self._owner[~stale], self._slot[~stale], self._last_used[~stale]
+        self._owner, self._slot, self._last_used = (
+            self._owner[~stale],
+            self._slot[~stale],
+            self._last_used[~stale],
+        )
 
 
 class ScheduleStep(_MixingLP):
@@ -159,4 +169,8 @@ def _entries_by_microgrid(coupling: sparse.csr_array, rules: Rules) -> tuple[Ind
     """The row, weight and period of each entry, a line for each microgrid. A row takes one of its periods."""
     entries = sparse.csc_array(coupling).tocoo()
     shape = (len(rules.microgrids), -1)
-    return entries.row.reshape(shape), entries.data.reshape(shape), (entries.col % rules.periods).reshape(shape)
+    return (
+        entries.row.reshape(shape),
+        entries.data.reshape(shape),
+        (entries.col % rules.periods).reshape(shape),
+    )
