@@ -1,12 +1,13 @@
 """Array types, and the step from a case's series to an array."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
-Indices = NDArray[np.int32]
+Array = NDArray[np.floating[Any]]
+Indices = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
 

@@ -102,9 +102,9 @@ def _capped_by_link(program: MicrogridProgram) -> MicrogridProgram:
         try:
             values = solver.minimise(-1.0 * (np.arange(len(upper)) == column))
         except UnboundedError:
-            device, quantity, _ = program.plant.variables[column]
+            label = program.plant.variables[column]
             raise InputError(
-                f"microgrids.{program.name}: nothing limits the {quantity} of {device}; "
+                f"microgrids.{program.name}: nothing limits the {label.quantity} of {label.device}; "
                 "give the device or exchange_limit a finite limit"
             ) from None
         if values is None:

@@ -93,7 +93,7 @@ class MicrogridProgram:
         return replace(self.plant, program=program, rows=self.plant.rows + links)
 
     def net_cost(self, prices: Array) -> Array:
-        """Each variable's cost less the value of what it supplies [5]. Groups are independent, so unweighted."""
+        """Cost less the value of the supply [5]. Groups are independent, so they need no weights."""
         block = self.block
         return block.program.cost - block.supply * prices[block.period]
 

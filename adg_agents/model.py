@@ -28,6 +28,8 @@ BehaviourMaker = Callable[[MicrogridProgram, Backend], Behaviour]
 class NegotiationModel(mesa.Model):
     """Step it while `running`. It raises InfeasibleError if a microgrid has no schedule at any price."""
 
+    running: bool
+
     def __init__(
         self,
         case: Case,

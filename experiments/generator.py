@@ -66,14 +66,19 @@ def _ordinary_day(rng: Rng, microgrids: int, periods: int, step_hours: float) ->
             "charge_efficiency": 0.95,
             "discharge_efficiency": 0.93,
         }
-        drafts.append({
-            "name": f"MG{number + 1}",
-            "demand": like(model.demand, rng.uniform(0.75, 1.1), 0.1).round(2),
-            "exchange_limit": 12,
-            "generators": [{"cost": rng.integers(30, 50), "max_power": size, "ramp_up": ramp, "ramp_down": ramp}],
-            "curtailment": {"share": 0.1, "price": like(model.curtailment.price, rng.uniform(0.85, 1.1), 0).round()},
-            "batteries": [battery] * (number % 3 == 0),
-        })  # fmt: skip
+        demand = like(model.demand, rng.uniform(0.75, 1.1), 0.1).round(2)
+        generator = {"cost": rng.integers(30, 50), "max_power": size, "ramp_up": ramp, "ramp_down": ramp}
+        curtailment_price = like(model.curtailment.price, rng.uniform(0.85, 1.1), 0).round()
+        drafts.append(
+            {
+                "name": f"MG{number + 1}",
+                "demand": demand,
+                "exchange_limit": 12,
+                "generators": [generator],
+                "curtailment": {"share": 0.1, "price": curtailment_price},
+                "batteries": [battery] * (number % 3 == 0),
+            }
+        )
     wholesale = like(paper.disco.wholesale_price, rng.uniform(0.95, 1.15), 0.12).round(2)
     disco = {"wholesale_price": wholesale, "price_cap": 90, "import_limit": 20 * microgrids}
     return {"step_hours": step_hours, "disco": disco, "microgrids": drafts}

@@ -40,7 +40,7 @@ class Audit:
 
 
 def audit(case: Case, outcome: Outcome) -> Audit:
-    """Check that the prices are lawful, the limits hold, each exchange is a best reply, and the sums add up."""
+    """Check that prices are lawful, limits hold, each exchange is a best reply, and the sums add up."""
     return audit_in(Market(case), outcome)
 
 

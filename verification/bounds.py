@@ -54,7 +54,7 @@ def _with_reduced_costs(program: LinearProgram, net_cost: Range, rows: Range) ->
 
 
 def _storage_duals(program: LinearProgram, storage: Storage, net_cost: Range) -> Range:
-    """The storage lemma: a row's dual rises with every flow's break-even value, and need not leave their span."""
+    """The storage lemma: a row's dual rises with the flows' break-even values, within their span."""
     break_even = net_cost[storage.flows].times(1 / storage.coefficients)
     span = np.array([break_even.low, break_even.high])
     if (program.row_lower != program.row_upper).any() or not span.size:
@@ -72,7 +72,7 @@ def _storage_duals(program: LinearProgram, storage: Storage, net_cost: Range) ->
 
 
 def _ramp_duals(program: LinearProgram, ramp: Ramp, net_cost: Range) -> Range:
-    """The ramp lemma: a ramp's dual flows from periods that want more power, downhill, to ones that want less."""
+    """The ramp lemma: a ramp's dual flows downhill, from periods that want more power to those that don't."""
     gain, loss = (-net_cost.low).clip(min=0), net_cost.high.clip(min=0)
     rising = _ramp_flow(program.lower, program.upper, ramp.rise, gain, loss)
     # A fall is a rise with time reversed.

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from verification.diagnosis import explain_limits
 from verification.market import Market
 from verification.ties import Ties
 
-Prices = float | Sequence[float] | Array | pd.Series | pd.DataFrame | Mapping[str, Sequence[float]]
+Prices: TypeAlias = float | Sequence[float] | Array | pd.Series | pd.DataFrame | Mapping[str, Sequence[float]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,7 @@ def check_prices(case: Case, prices: Prices) -> PriceCheck:
 
 
 def _price_rows(rules: Rules, prices: Prices) -> Array:
-    if isinstance(prices, Mapping | pd.DataFrame):
+    if isinstance(prices, (Mapping, pd.DataFrame)):
         if set(prices) != set(rules.microgrids):
             given = ", ".join(map(str, prices))
             raise InputError(

@@ -152,7 +152,7 @@ class _Proof:
 
     @property
     def _bound(self) -> float:
-        """The least bound. One below a profit that has been earned is a solver's error, and does not count."""
+        """The least bound. One below an earned profit is a solver's error, and does not count."""
         profit, negligible = self._incumbent.profit, self._market.negligible_profit
         sound = [
             bound for bound in self._bounds if not relative_gap(bound, profit, negligible) < -OPTIMAL_GAP

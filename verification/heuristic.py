@@ -44,7 +44,7 @@ class Heuristic:
         self._rows = np.arange(len(self._demand), dtype=np.int32)
 
     def relaxed_bound(self) -> float:
-        """A proven bound: profit is the microgrids' least cost less the resource cost; take the best of each."""
+        """A proven bound: profit is least cost less resource cost, so take the best of each."""
         least_cost = self._price_step(np.zeros_like(self._demand))[1]
         own_cost, purchase = self._schedule_step(self._wholesale)
         return float(least_cost - own_cost - self._wholesale @ purchase) * self._market.money_unit
@@ -69,7 +69,10 @@ class Heuristic:
         while penalty < MAX_PENALTY:
             own_cost, purchase = self._schedule_step(prices + (self._wholesale - prices) / penalty)
             prices, least_cost = self._price_step(purchase * (1 - 1 / penalty))
-            regret, profit = own_cost + prices @ purchase - least_cost, (prices - self._wholesale) @ purchase
+            regret, profit = (
+                own_cost + float(prices @ purchase) - least_cost,
+                float((prices - self._wholesale) @ purchase),
+            )
             if profit - penalty * regret <= value + 1e-6 * (abs(value) + 1):
                 if profit - penalty * regret <= to_beat + 1e-6 * (abs(to_beat) + 1):
                     return

@@ -10,7 +10,7 @@ from verification.ties import Ties
 
 
 class Incumbent:
-    """Candidates are prices alone; the microgrids' LPs supply the schedules, so none can overstate a profit."""
+    """Candidates are prices alone. The LPs supply the schedules, so none can overstate a profit."""
 
     def __init__(self, market: Market) -> None:
         self._market, self._ties = market, Ties(market)

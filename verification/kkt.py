@@ -183,7 +183,7 @@ class KktModel:
         )
 
     def _add_margin(self, follower: Follower, schedule: Indices, duals: list[_Duals]) -> None:
-        """(wholesale − price) × supply, where strong duality gives price × supply = cost − dual objective [20]."""
+        """(wholesale − price) × supply. By strong duality, price × supply = cost − dual objective [20]."""
         block, wholesale = follower.block, self._rules.wholesale_price
         self.milp.gain(
             schedule, follower.probability * (wholesale[block.period] * block.supply - block.program.cost)

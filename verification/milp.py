@@ -13,7 +13,7 @@ from adg_agents.lp.solvers import highs_model
 # Names are made only when a file is written.
 Names = Callable[[], Iterable[str]]
 Numbers = float | Array
-# Coefficients and the columns they multiply: a matrix, or numbers that pair the n-th row with the n-th column.
+# Coefficients and their columns: a matrix, or numbers that pair the n-th row with the n-th column.
 Term = tuple[sparse.sparray | Numbers, Indices]
 
 

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from adg_agents.arrays import Array, Indices
 from verification.followers import Follower
-from verification.milp import Milp
+from verification.milp import Milp, Names, Term
 from verification.ranges import Range
 
 
@@ -43,7 +43,7 @@ class Staircase:
         reach = np.sort([np.where(always_on, on, off), np.where(never_on, off, on)], axis=0)
         schedule = milp.columns(lambda: follower.names("x", np.arange(len(off))), *reach)
 
-        # price × supply = break-even × supply + (price − break-even) × (off supply, plus the rise once past it)
+        # price × supply = break-even × supply + (price − break-even) × (supply when off + rise once past)
         sure_supply = follower.probability * block.supply * np.where(always_on, on, off)
         milp.gain(
             schedule, follower.probability * block.supply * (self._wholesale[block.period] - break_even)
@@ -59,43 +59,43 @@ class Staircase:
         """A stair for each price and break-even: `reached` and `passed` binaries, and the tread above it."""
         if not any(len(member[0]) for member in self._members):
             return
-        milp, box = self._milp, self._box
-        price, break_even, schedule, off, on, rise = (
-            np.concatenate(part) for part in zip(*self._members, strict=True)
-        )
+        members = (np.concatenate(part) for part in zip(*self._members, strict=True))
+        price, break_even, schedule, off, on, rise = members
         stairs, stair_of = np.unique(np.column_stack([price, break_even]), axis=0, return_inverse=True)
-        self._price_of, self._break_even = price_of, level = stairs[:, 0].astype(int), stairs[:, 1]
-        first, last = np.diff(price_of, prepend=-1) != 0, np.diff(price_of, append=-1) != 0
-        labels = [f"{self._names[index]}_stair{number + 1}" for number, index in enumerate(price_of)]
-
-        def named(prefix: str, which: Array | slice = slice(None)) -> list[str]:
-            return [f"{prefix}_{labels[k]}" for k in np.arange(len(labels))[which]]
-
-        reached, passed = (milp.binaries(lambda p=p: named(p), len(level)) for p in ("reached", "passed"))
+        self._price_of, self._break_even = stairs[:, 0].astype(int), stairs[:, 1]
+        reached = self._milp.binaries(self._named("reached"), len(stairs))
+        passed = self._milp.binaries(self._named("passed"), len(stairs))
         self.binaries = np.concatenate([reached, passed])
-        tread = milp.columns(lambda: named("tread"), 0.0, np.ones(len(level)))
-        approach = milp.columns(lambda: named("approach", first), 0.0, np.ones(first.sum()))
+        self._add_treads(reached, passed, np.bincount(stair_of, rise).astype(float))
+
+        way, travel = np.sign(on - off), np.abs(on - off)
+        terms: list[Term] = [(way, schedule), (-travel, passed[stair_of])]
+        self._milp.rows(self._named("on_once_passed", stair_of), terms, lower=way * off)
+        terms = [(way, schedule), (-travel, reached[stair_of])]
+        self._milp.rows(self._named("off_until_reached", stair_of), terms, upper=way * off)
+
+    def _add_treads(self, reached: Indices, passed: Indices, rises: Array) -> None:
+        """The price is its lowest value plus the share that it has covered of the approach and each tread."""
+        milp, box, price_of, level = self._milp, self._box, self._price_of, self._break_even
+        first, last = np.diff(price_of, prepend=-1) != 0, np.diff(price_of, append=-1) != 0
+        (feet,) = np.nonzero(first)
+        tread = milp.columns(self._named("tread"), 0.0, np.ones(len(level)))
+        approach = milp.columns(self._named("approach", feet), 0.0, np.ones(len(feet)))
         below = np.roll(tread, 1)
-        below[first] = approach
-        milp.rows(lambda: named("reach_after_tread"), [(1.0, reached), (-1.0, below)], upper=0.0)
-        milp.rows(lambda: named("tread_after_pass"), [(1.0, tread), (-1.0, passed)], upper=0.0)
-        for name, binaries, limits in (
-            ("on_once_passed", passed, (0, np.inf)),
-            ("off_until_reached", reached, (-np.inf, 0)),
-        ):
-            terms = [(np.sign(on - off), schedule), (-np.abs(on - off), binaries[stair_of])]
-            shift = np.sign(on - off) * off
-            milp.rows(
-                lambda n=name: (f"{n}_{k + 1}" for k in range(len(off))), terms, *np.add.outer(limits, shift)
-            )
+        below[feet] = approach
+        milp.rows(self._named("reach_after_tread"), [(1.0, reached), (-1.0, below)], upper=0.0)
+        milp.rows(self._named("tread_after_pass"), [(1.0, tread), (-1.0, passed)], upper=0.0)
 
         width = np.where(last, box.high[price_of], np.roll(level, -1)) - level
-        lowest, row = box.low[price_of[first]], np.cumsum(first) - 1
-        widths = sparse.csr_array((width, (row, np.arange(len(level)))))
-        terms = [(1.0, self._prices[price_of[first]]), (lowest - level[first], approach), (-widths, tread)]
-        milp.rows(lambda: named("climb", first), terms, lowest, lowest)
-        heights = np.split(np.bincount(stair_of, rise), np.flatnonzero(first)[1:])
-        milp.gain(tread, -width * np.concatenate([np.cumsum(part) for part in heights]))
+        widths = sparse.csr_array((width, (np.cumsum(first) - 1, np.arange(len(level)))))
+        lowest, prices = box.low[price_of[feet]], self._prices[price_of[feet]]
+        terms: list[Term] = [(1.0, prices), (lowest - level[feet], approach), (-widths, tread)]
+        milp.rows(self._named("climb", feet), terms, lowest, lowest)
+        milp.gain(tread, -width * np.concatenate([np.cumsum(part) for part in np.split(rises, feet[1:])]))
+
+    def _named(self, prefix: str, stairs: Indices | None = None) -> Names:
+        prices = self._price_of if stairs is None else self._price_of[stairs]
+        return lambda: (f"{prefix}_{self._names[price]}_{k}" for k, price in enumerate(prices, start=1))
 
     def switches_for(self, prices: Array) -> Array:
         """The values of `binaries` at these prices."""

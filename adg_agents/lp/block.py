@@ -63,7 +63,7 @@ class BlockBuilder:
         self._variables: list[Label] = []
         self._rows: list[Label] = []
         self._variable_data = [np.zeros((4, 0))]
-        self._row_limits = [np.zeros((2, 0))]
+        self._row_limits: list[Array] = [np.zeros((2, 0))]
         self._entries = [np.zeros((3, 0))]
 
     def series(self, values: Numbers) -> Array:
@@ -115,5 +115,5 @@ class BlockBuilder:
     def _labels(self, quantity: str) -> list[Label]:
         return [Label(self.device, quantity, period + 1) for period in range(self.periods)]
 
-    def _add_entries(self, rows: Array | Indices, columns: Indices, coefficient: float) -> None:
+    def _add_entries(self, rows: Indices, columns: Indices, coefficient: float) -> None:
         self._entries.append(np.array([rows, columns, np.full(len(rows), coefficient)]))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from adg_agents.arrays import Array
+from adg_agents.arrays import Array, Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class LinearProgram:
             row_upper=np.concatenate([self.row_upper, upper]),
         )
 
-    def with_elastic_rows(self, rows: Array) -> "LinearProgram":
+    def with_elastic_rows(self, rows: Indices) -> "LinearProgram":
         """Append two costless columns for each row: by how much it is topped up, then cut down."""
         count = len(rows)
         top_up = sparse.csr_array((np.ones(count), (rows, np.arange(count))), (len(self.row_lower), count))

@@ -132,7 +132,9 @@ def _cost_in_new_process(case: Case, strategy: type[Penalty], rounds: int, lp: B
 
 
 def _cost(case: Case, strategy: type[Penalty], rounds: int, lp: Backend) -> _Cost:
-    process, done, sizes, agreed = psutil.Process(), threading.Event(), [], []
+    process, done = psutil.Process(), threading.Event()
+    sizes: list[int] = []
+    agreed: list[float] = []
 
     def watch_memory() -> None:
         while not done.wait(0.05):

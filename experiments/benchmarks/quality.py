@@ -22,7 +22,9 @@ def measure(quick: bool) -> pd.DataFrame:
             exact = solve_exact(case, start=run.outcome)
             if exact.bound is None or run.outcome is None or not audit(case, run.outcome).passed:
                 raise RuntimeError(f"{case.name} has no audited agreement")
-            gap = relative_gap(exact.bound, run.history.rounds["best_profit"], exact.negligible_profit)
+            gap: pd.Series = relative_gap(
+                exact.bound, run.history.rounds["best_profit"], exact.negligible_profit
+            )
             gaps.append(gap.iloc[-1])
             rounds_to_match.append(gap.index[gap <= MATCH_GAP].min())
             rounds_held.append(run.rounds)

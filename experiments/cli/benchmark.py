@@ -28,7 +28,7 @@ def benchmark(
     quick: Annotated[bool, typer.Option("--quick", help="Tiny sizes, only to see that it runs.")] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Measure speed, memory and quality against their targets. Each suite takes minutes on a quiet machine."""
+    """Measure speed, memory and quality against their targets. Each suite takes minutes."""
     from adg_agents.case import load_case
 
     own_cases = [load_case(case) for case in cases or ()]

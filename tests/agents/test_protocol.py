@@ -116,7 +116,7 @@ def test_the_optimum_is_reached_against_opaque_functions():
             regret = 60 * output.sum() + prices @ exchange - best.own_cost - prices @ best.exchange
             return Decision(bool(regret < 1e-6 and (abs(output - 1) <= 1 + 1e-9).all()), 60 * output.sum())
 
-    # The case says nothing true about the microgrid. At 40, (60 − 40) × 3 beats (90 − 40) × 1; at 55 it does not.
+    # The case knows nothing of this. At 40, (60 − 40) × 3 beats (90 − 40) × 1; at 55 it does not.
     run = negotiate(one_microgrid([40, 55]), behaviours={"campus": Opaque})
     assert run.outcome.prices["campus"].tolist() == pytest.approx([60, 90])
     assert run.profit == pytest.approx(60 + 35)

@@ -11,7 +11,7 @@ from adg_agents.strategies.penalty.search import TIDYING_PENALTY, Search
 
 FIRST_PENALTY = 1.05
 RESTARTS = 8
-PATIENCE_PER_PERIOD, LEAST_PATIENCE = 100, 400
+PATIENCE_PER_PERIOD, PATIENCE_RANGE = 150, (400, 1900)
 # Beyond this many microgrids × periods a round is dear, and the search is cut short.
 FULL_SEARCH_SIZE = 100
 
@@ -47,14 +47,14 @@ class Penalty(Strategy):
         if self.patience is not None:
             return self.patience, np.inf
         rules = self.rules
-        patience = max(PATIENCE_PER_PERIOD * rules.periods * np.sqrt(rules.tariffs), LEAST_PATIENCE)
+        patience = np.clip(PATIENCE_PER_PERIOD * rules.periods, *PATIENCE_RANGE) * np.sqrt(rules.tariffs)
         size = len(rules.microgrids) * rules.periods
-        return patience, np.inf if size <= FULL_SEARCH_SIZE else 4000 * (FULL_SEARCH_SIZE / size) ** 1.5
+        return patience, np.inf if size <= FULL_SEARCH_SIZE else 4000 * (FULL_SEARCH_SIZE / size) ** 2
 
     def _first_agreement(
         self, explorer: Explorer, clearing: Array, openings: list[Replies]
     ) -> Moves[Point | None]:
-        """A quick descent, so that a run that is stopped early has a fair agreement. Failing that, other starts."""
+        """A quick descent, so that a short run has a fair agreement. Failing that, other starts."""
         rules = explorer.rules
         explorer.phase = "quick pass"
         starts = [(clearing, 3.0), (rules.price_cap, TIDYING_PENALTY), (rules.price_floor, TIDYING_PENALTY)]

@@ -18,7 +18,7 @@ MAX_TURNS = 1000
 def descend(
     explorer: Explorer, prices: Array, penalty: float, to_beat: float = -np.inf, growth: float = GROWTH
 ) -> Moves[Point | None]:
-    """None if regret never vanishes, or once the descent falls below `to_beat`: a higher penalty only costs more."""
+    """None if regret never vanishes, or on stalling below `to_beat`: a higher penalty only costs more."""
     rules, value = explorer.rules, -np.inf
     for _ in range(MAX_TURNS):
         high = penalty >= HIGH_PENALTY

@@ -15,7 +15,7 @@ class Directions:
 
     def __init__(self, periods: int, rng: np.random.Generator) -> None:
         self._periods, self._rng = np.arange(periods), rng
-        # The periods that are yet to be traced: alone, against the next one, and alone again after a far change.
+        # Periods yet to be traced: alone, against the next one, and alone again after a far change.
         self._alone, self._seesaws, self._far = np.ones((3, periods), bool)
         self._shifts = np.eye(periods, dtype=bool)  # [t, s]: energy can move between the two at no cost
         self._traced_groups: set[bytes] = set()
@@ -25,7 +25,7 @@ class Directions:
         return bool(self._alone.any())
 
     def revisit(self, changed: Mask) -> None:
-        """Prices have changed in these periods, so trace them and their neighbours first, and the rest later."""
+        """These periods' prices have changed: trace them and their neighbours first, and the rest later."""
         near = np.convolve(changed, np.ones(5))[2:-2] > 0
         self._alone |= near
         self._seesaws |= near

@@ -77,7 +77,7 @@ class Pairs(Leads):
 
 
 def splices(rules: Rules, best: Point, other: Point) -> list[Lead]:
-    """Each run of periods in which another agreement's prices differ, with what it earned there and nearby."""
+    """Each run of periods in which another agreement's prices differ, and what it gained near them."""
     margins = [(point.prices - rules.wholesale_price) * point.exchange for point in (other, best)]
     gains = (rules.tariff_totals @ (margins[0] - margins[1]).ravel()).reshape(rules.tariffs, -1)
     leads = []

@@ -1,4 +1,4 @@
-"""Tracing the replies along a line of prices, to find every price on it at which a microgrid changes its mind.
+"""Tracing the replies along a line of prices, to find the kinks at which a microgrid changes its mind.
 
 Profit rises steadily between such kinks and jumps at them, so they are the only prices on the line worth
 trying. Least cost is concave and piecewise linear: where the lines of two replies cross, one offer either
@@ -69,7 +69,7 @@ def estimate_gain(explorer: Explorer, origin: Origin, tariffs: Array) -> Moves[f
 
 
 def trace(explorer: Explorer, origin: Origin, directions: Array) -> Moves[list[Line]]:
-    """Follow a direction for each tariff to both ends of the band. Each microgrid is asked at its own kinks."""
+    """Follow each tariff's direction to both ends of the band, asking each microgrid at its own kinks."""
     rules, leaning = explorer.rules, origin.leaning_prices
     ends, own_directions = _band_ends(explorer, origin, directions), directions[rules.tariff_of]
     stride = (1 - LEAN) * own_directions
@@ -155,7 +155,7 @@ class _Curve:
             self.kinks.append(kink)
 
     def gains(self, steps: Array, energy_value: Array) -> Array:
-        """The change in the Disco's margin on this microgrid at each step, taking the better side of a kink."""
+        """The change in the Disco's margin on this microgrid at each step, on the kink's better side."""
         exchange, own_cost = (np.array(part) for part in zip(*self.replies, strict=True))
         extra_bill = np.outer(steps, exchange @ self.direction)
         costs = own_cost + exchange @ self.prices + extra_bill

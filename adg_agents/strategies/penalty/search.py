@@ -54,7 +54,7 @@ class Search:
         self._spent[name] += max(self._explorer.rounds - before, 1)
 
     def consider(self, other: Point | None) -> Moves[None]:
-        """Adopt another agreement if it is better, and try the parts in which the loser of the two earned more."""
+        """Adopt another agreement if it is better, and try the parts in which the loser earned more."""
         previous = self.best
         if other:
             loser = previous if (yield from self._adopt(other)) else other

@@ -11,6 +11,8 @@ from adg_agents.strategies.penalty.memory import Memory
 
 # Missing a wholesale limit costs this many typical prices, until replies are known that keep it.
 BREACH_PRICE = 100.0
+# The LPs come scaled. Left to choose, HiGHS takes the primal simplex after new columns, which is faster.
+OPTIONS = {"presolve": "off", "simplex_scale_strategy": 0, "simplex_strategy": 0}
 
 
 class _MixingLP:
@@ -31,9 +33,9 @@ class _MixingLP:
             len(own.cost),
         )
         mixes, ones = sparse.csr_array((self._count, self._own_columns)), np.ones(self._count)
-        self._model = highs_model(own.with_rows(mixes, ones, ones), presolve="off", simplex_scale_strategy=0)
+        self._model = highs_model(own.with_rows(mixes, ones, ones), **OPTIONS)
         self._row_of, self._weight_of, self._period_of = _entries_by_microgrid(coupling, rules)
-        self._base_prices = np.zeros((self._count, rules.periods))
+        self._base_prices: Array = np.zeros((self._count, rules.periods))
         self._to_prices = sparse.csr_array(-coupling.T)
 
         # A basis holds as many replies as there are rows; the rest of the room is for likely successors.
@@ -41,6 +43,8 @@ class _MixingLP:
         self._owner, self._slot, self._last_used = np.zeros((3, 0), np.intp)
         self._is_column = np.zeros(memory.own_cost.shape, bool)
         self._solves = 0
+        self._prices = self._base_prices
+        self._mix_costs = np.zeros(self._count)
 
     def solve(self) -> Array:
         """The prices at which the chosen mixes are cheapest among all remembered replies."""
@@ -121,7 +125,9 @@ class ScheduleStep(_MixingLP):
     def __init__(self, rules: Rules, memory: Memory, tolerance: Array) -> None:
         rows = rules.exchange_rows
         count = len(rows.lower)
-        empty = LinearProgram(*np.zeros((3, 0)), sparse.csr_array((count, 0)), rows.lower, rows.upper)
+        empty = LinearProgram(
+            np.zeros(0), np.zeros(0), np.zeros(0), sparse.csr_array((count, 0)), rows.lower, rows.upper
+        )
         own = empty.with_elastic_rows(np.arange(count))
         own.cost[:] = BREACH_PRICE * rules.price_size
         super().__init__(rules, memory, tolerance, own, rows.matrix)
@@ -140,7 +146,7 @@ class ScheduleStep(_MixingLP):
         weights = weights / np.bincount(owner, weights)[owner]
         exchange = np.zeros(self._base_prices.shape)
         np.add.at(exchange, owner, weights[:, None] * self._memory.exchange[owner, slot])
-        return exchange, np.bincount(owner, weights * self._memory.own_cost[owner, slot])
+        return exchange, np.bincount(owner, weights * self._memory.own_cost[owner, slot]).astype(float)
 
 
 class PriceStep(_MixingLP):
