@@ -52,6 +52,7 @@ class DiscoAgent(mesa.Agent):
         self._waiting: Deal | None = None
         self._closing = False
         self._next_closing = 0
+        self._largest_exchange = 0.0
 
     def speak(self, round_number: int, last: bool) -> Offer | Proposal | None:
         """The next message, or None when there is nothing left to say."""
@@ -66,6 +67,7 @@ class DiscoAgent(mesa.Agent):
         return Proposal(deal.prices, deal.exchange)
 
     def hear(self, message: Offer | Proposal, replies: Replies) -> None:
+        self._largest_exchange = max(self._largest_exchange, float(np.abs(replies.exchange).max()))
         if not self._closing:
             hidden = np.full_like(replies.own_cost, np.nan)
             self._heard = replies if self.strategy.hears_costs else replace(replies, own_cost=hidden)
@@ -112,7 +114,7 @@ class DiscoAgent(mesa.Agent):
         return self.rules.by_microgrid(values)
 
     def _fault(self, prices: Array, exchange: Array) -> str | None:
-        if missed := self.rules.exchange_fault(exchange):
+        if missed := self.rules.exchange_fault(exchange, 0.1 * self._largest_exchange):
             return f"it does not keep {missed}"
         return self.rules.price_fault(prices)
 

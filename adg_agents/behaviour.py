@@ -25,7 +25,10 @@ class Behaviour:
         question = np.asarray(prices, dtype=float).tobytes()
         if self._last is None or question != self._last[0]:
             values = self._scheduler.cheapest(prices)
-            self._last = question, self._microgrid.exchange(values), self._microgrid.own_cost(values)
+            exchange = self._microgrid.exchange(values)
+            # The Disco cannot tell a rounding error from a tiny export.
+            exchange[np.abs(exchange) < 1e-12 * self._microgrid.power_size] = 0.0
+            self._last = question, exchange, self._microgrid.own_cost(values)
         return Reply(self._last[1].copy(), self._last[2])
 
     def decide(self, prices: Array, exchange: Array) -> Decision:

@@ -164,7 +164,7 @@ class Rules:
         return None
 
     def exchange_fault(self, exchange: Array, power_size: float = 0.0) -> str | None:
-        """Which wholesale limit these exchanges break, or None."""
+        """Which wholesale limit these exchanges break, or None. `power_size` matters when all are near 0."""
         tolerance = LIMIT_TOLERANCE * max(power_size, np.abs(exchange).sum(axis=0).max())
         return self.describe_excess(self.exchange_rows.excess(exchange), tolerance)
 

@@ -4,13 +4,13 @@ from contextlib import suppress
 
 import numpy as np
 
+from adg_agents.lp.solvers import PRIMAL_SIMPLEX
 from verification.clock import Clock, OutOfTime
 from verification.kkt import KktModel
 from verification.ranges import MARGIN, Range
 
 # Ends are rounded outwards to this grid, which keeps slivers out of the MILP. Prices are near 64.
 GRID = 0.25
-PRIMAL_SIMPLEX = 4
 
 
 def narrowed_prices(model: KktModel, profit: float, clock: Clock) -> tuple[Range, float]:

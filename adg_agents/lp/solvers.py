@@ -1,6 +1,7 @@
 """Two ways to solve one LP again and again under changing costs."""
 
 import threading
+from dataclasses import replace
 from time import perf_counter
 from typing import Any, Literal, Protocol
 
@@ -20,6 +21,9 @@ COST_SIZE = 1024.0
 POWER_SIZE = 16.0
 PRICE_SIZE = 64.0
 RESIDUAL_LIMIT = 1e-5
+PRIMAL_SIMPLEX = 4
+# Where costs nearly tie, the dual simplex now and then ends with status Unknown. Another method does not.
+FALLBACKS: tuple[dict[str, Any], ...] = ({}, {"simplex_strategy": PRIMAL_SIMPLEX}, {"solver": "ipm"})
 
 
 class SolverError(RuntimeError):
@@ -47,8 +51,7 @@ solver_clock = _Clock()
 
 def highs_model(program: LinearProgram, **options: Any) -> highspy.Highs:
     model = highspy.Highs()
-    for name, value in {"output_flag": False, **options}.items():
-        model.setOptionValue(name, value)
+    _set_options(model, {"output_flag": False, **options})
     matrix, no_entries = program.matrix, np.zeros(0, np.int32)
     model.addCols(
         len(program.cost), program.cost, program.lower, program.upper, 0, no_entries, no_entries, []
@@ -61,18 +64,29 @@ def highs_model(program: LinearProgram, **options: Any) -> highspy.Highs:
 
 
 def run_lp(model: highspy.Highs) -> bool:
-    """True if optimal, False if infeasible. A solve from the last basis that fails is tried again cold."""
-    for _ in range(2):
+    """True if optimal, False if infeasible. The first solve starts from the last basis; any more are cold."""
+    with solver_clock:
+        model.run()
+        status = model.getModelStatus()
+    for method in FALLBACKS if status != Status.kOptimal else ():
+        usual = {name: model.getOptionValue(name)[1] for name in method}
+        model.clearSolver()
+        _set_options(model, method)
         with solver_clock:
             model.run()
-            status = model.getModelStatus()
-        if status == Status.kOptimal:
-            return True
-        model.clearSolver()
-    if status == Status.kInfeasible:
-        return False
+        status = model.getModelStatus()
+        _set_options(model, usual)
+        if status in (Status.kOptimal, Status.kInfeasible, Status.kUnbounded):
+            break
+    if status in (Status.kOptimal, Status.kInfeasible):
+        return bool(status == Status.kOptimal)
     error = UnboundedError if status == Status.kUnbounded else SolverError
     raise error(f"HiGHS stopped with: {model.modelStatusToString(status)}")
+
+
+def _set_options(model: highspy.Highs, options: dict[str, Any]) -> None:
+    for name, value in options.items():
+        model.setOptionValue(name, value)
 
 
 class Solver(Protocol):
@@ -112,7 +126,9 @@ class ScipySolver(_ScaledSolver):
         if result.status == 2:
             return None
         if result.status != 0 or self._program.violation(result.x) > RESIDUAL_LIMIT:
-            raise SolverError(f"SciPy's HiGHS gave no usable solution: {result.message}")
+            # `milp` offers no other method to fall back on.
+            model = highs_model(replace(self._program, cost=cost), presolve="off")
+            return np.array(model.getSolution().col_value) if run_lp(model) else None
         return np.asarray(result.x)
 
 

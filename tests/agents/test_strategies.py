@@ -34,6 +34,11 @@ def test_penalty_does_not_depend_on_units(power, price):
     assert run.profit == pytest.approx(OPTIMA["tight_link"]["profit"] * power * price, rel=1e-4)
 
 
+def test_penalty_agrees_where_the_only_lawful_exchange_is_zero():
+    balanced = one_microgrid([40], {"import_limit": 0}, demand=0.7, generators=[{"cost": 30, "max_power": 2.3}])
+    assert negotiate(balanced, rounds=50).profit == pytest.approx(0, abs=1e-9)
+
+
 def test_penalty_stops_by_its_own_rule():
     assert negotiate(load_case(stored("tight_link_wind")), lp="highspy").stopped_by == "strategy"
 

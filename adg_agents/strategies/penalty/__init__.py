@@ -64,9 +64,8 @@ class Penalty(Strategy):
             if point and (yield from explorer.propose(point)):
                 self.obstacle = None
                 return point
-            if missed := self.rules.exchange_fault(
-                explorer.schedule_step.schedule()[0] * explorer.power_unit
-            ):
+            exchange = explorer.schedule_step.schedule()[0] * explorer.power_unit
+            if missed := self.rules.exchange_fault(exchange, explorer.power_unit):
                 self.obstacle = f"no mix of the replies, at any price, keeps {missed}"
                 return None
             self.obstacle = self._beyond_the_band(openings)

@@ -40,7 +40,7 @@ def descend(
             if (regrets > 10 * explorer.tolerance).any():
                 penalty *= FAST_GROWTH if high else growth
             elif confirmed:
-                lawful = not (rules.exchange_fault(exchange) or rules.price_fault(prices))
+                lawful = not (rules.exchange_fault(exchange, 1.0) or rules.price_fault(prices))
                 return Point(prices, exchange, profit) if lawful else None
         value = profit - penalty * explorer.regret
     return None

@@ -17,6 +17,8 @@ from adg_agents.strategies.penalty.explorer import Explorer, Point
 LEAN = 1e-4
 SAME_PRICE = 1e-6
 MAX_OFFERS = 24
+# Prices moved against each other gain only nearby, so such a line ends at this share of a typical price.
+SEESAW_REACH = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +112,9 @@ def _band_ends(explorer: Explorer, origin: Origin, directions: Array) -> Array:
     ends = np.array(
         [np.where(moving, back, -np.inf).max(axis=1), np.where(moving, forth, np.inf).min(axis=1)]
     )
-    return np.where(np.isfinite(ends) & (np.abs(ends) > SAME_PRICE), ends, 0.0)
+    reach = np.where(directions.min(axis=1) < 0, SEESAW_REACH * rules.price_size, np.inf)
+    ends = np.where(moving.any(axis=1), np.clip(ends, -reach, reach), 0.0)
+    return np.where(np.abs(ends) > SAME_PRICE, ends, 0.0)
 
 
 _Reply = tuple[Array, float]
