@@ -1,7 +1,5 @@
 """The default strategy: a penalty alternating-direction method on what the replies reveal, then a search."""
 
-import numpy as np
-
 from adg_agents.arrays import Array
 from adg_agents.messages import Offer, Replies
 from adg_agents.strategies.base import Moves, Strategy
@@ -11,7 +9,7 @@ from adg_agents.strategies.penalty.search import TIDYING_PENALTY, Search
 
 FIRST_PENALTY = 1.05
 RESTARTS = 8
-PATIENCE_PER_PERIOD, PATIENCE_RANGE = 150, (400, 1900)
+PATIENCE_PER_PERIOD, LEAST_PATIENCE, MOST_PATIENCE = 150, 400, 1900
 # Beyond this many microgrids × periods a round is dear, and the search is cut short.
 FULL_SEARCH_SIZE = 100
 
@@ -34,22 +32,22 @@ class Penalty(Strategy):
         explorer.phase = "first pass"
         yield from search.consider((yield from descend(explorer, clearing, FIRST_PENALTY)))
 
-        patience, budget = self._stopping_rule()
         last_gain = 0
-        while search.effort < min(last_gain + patience, budget):
+        while search.effort < self._last_round(last_gain):
             profit = search.best.profit
             yield from search.move()
             if search.best.profit > profit + 1e-6 * abs(profit):
                 last_gain = search.effort
 
-    def _stopping_rule(self) -> tuple[float, float]:
-        """Rounds of search without a gain, and in all, after which to stop."""
+    def _last_round(self, last_gain: int) -> float:
+        """When to stop, in rounds of search. A case on which the first pass was beaten gets more patience."""
         if self.patience is not None:
-            return self.patience, np.inf
+            return last_gain + self.patience
         rules = self.rules
-        patience = np.clip(PATIENCE_PER_PERIOD * rules.periods, *PATIENCE_RANGE) * np.sqrt(rules.tariffs)
+        patience = min(max(PATIENCE_PER_PERIOD * rules.periods, LEAST_PATIENCE), MOST_PATIENCE)
+        end = last_gain + patience * rules.tariffs**0.5 * (2 if last_gain else 1)
         size = len(rules.microgrids) * rules.periods
-        return patience, np.inf if size <= FULL_SEARCH_SIZE else 4000 * (FULL_SEARCH_SIZE / size) ** 2
+        return float(end if size <= FULL_SEARCH_SIZE else min(end, 4000 * (FULL_SEARCH_SIZE / size) ** 2))
 
     def _first_agreement(
         self, explorer: Explorer, clearing: Array, openings: list[Replies]
