@@ -27,7 +27,9 @@ def test_links(page):
         assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
 
 
-@pytest.mark.parametrize("package", [adg_agents, verification, experiments], ids=lambda package: package.__name__)
+@pytest.mark.parametrize(
+    "package", [adg_agents, verification, experiments], ids=lambda package: package.__name__
+)
 def test_every_public_name_exists_and_is_listed(package):
     for name in package.__all__:
         assert getattr(package, name)
