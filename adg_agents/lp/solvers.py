@@ -154,4 +154,5 @@ def make_solver(program: LinearProgram, power: float, backend: Backend) -> Solve
     """`power` is the size of a typical variable."""
     if backend not in ("scipy", "highspy"):
         raise InputError(f"lp: {backend!r} is not a solver; choose scipy or highspy")
-    return (ScipySolver if backend == "scipy" else WarmSolver)(program, power)
+    # SciPy refuses a program without variables, which is that of a microgrid without devices.
+    return (ScipySolver if backend == "scipy" and len(program.cost) else WarmSolver)(program, power)
