@@ -14,7 +14,7 @@ class BlackBox(Strategy):
 
     hears_costs = False
     # Each MWh beyond a wholesale limit counts as a loss of this many typical prices.
-    breach_price = 1.0
+    breach_price = 3.0
 
     @property
     def dimension(self) -> int:

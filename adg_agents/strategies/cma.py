@@ -13,8 +13,7 @@ MAX_FULL_DIMENSION = 200
 class Cma(BlackBox):
     """Restarts with twice the population whenever it converges."""
 
-    breach_price = 10.0
-    spread = 0.15
+    spread = 0.1
 
     def moves(self) -> Moves[None]:
         # The package needs two dimensions at least.

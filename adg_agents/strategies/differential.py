@@ -21,8 +21,8 @@ class Differential(BlackBox):
 
     breach_price = 10.0
     population = 15
-    spread = 0.25
-    recombination = 0.8
+    spread = 0.12
+    recombination = 0.3
     mutation = (0.4, 0.9)
 
     def moves(self) -> Moves[None]:
