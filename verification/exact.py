@@ -148,6 +148,7 @@ class _Proof:
         return relative_gap(self._bound, self._incumbent.profit, self._market.negligible_profit)
 
     def _closed(self) -> bool:
+        """The gap is tested again after the audit, which may have dropped the best candidate."""
         return self._gap() <= OPTIMAL_GAP and bool(self._incumbent.audited()) and self._gap() <= OPTIMAL_GAP
 
     @property
