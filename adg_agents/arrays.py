@@ -1,4 +1,4 @@
-"""Array types, and the step from a case's series to an array."""
+"""Array types, and small operations on arrays."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -14,3 +14,11 @@ Mask = NDArray[np.bool_]
 def per_period(series: float | Sequence[float] | Array, periods: int) -> Array:
     """One value a period, from a single number or a full series."""
     return np.broadcast_to(np.asarray(series, dtype=float), (periods,)).copy()
+
+
+def sum_of_others(terms: Array) -> Array:
+    """For each term, the sum of the rest of its row. Subtracting it instead would lose digits beside 1e9."""
+    others = np.zeros_like(terms)
+    others[:, 1:] += np.cumsum(terms[:, :-1], axis=1)
+    others[:, :-1] += np.cumsum(terms[:, :0:-1], axis=1)[:, ::-1]
+    return others

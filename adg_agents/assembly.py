@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from adg_agents.arrays import Array, per_period
+from adg_agents.arrays import Array, per_period, sum_of_others
 from adg_agents.case.schema import Case, Microgrid
 from adg_agents.devices import device_blocks
 from adg_agents.errors import InfeasibleError, InputError
@@ -35,7 +35,7 @@ def microgrid_programs(case: Case) -> list[MicrogridProgram]:
         per_period(limit, case.periods).max() for limit in (case.disco.import_limit, case.disco.export_limit)
     ]
     # What one microgrid can buy is what the market and the others can sell, and the other way round.
-    usable = np.maximum(market, 0) + _sum_of_others(reach)[:, ::-1]
+    usable = np.maximum(market, 0) + sum_of_others(reach.T).T[:, ::-1]
     amounts = np.concatenate([reach, usable])
     demand = max(np.abs(program.net_demand).max() for program in programs)
     margin = demand or amounts[amounts > 0].min(initial=1.0)
@@ -64,13 +64,6 @@ def _exchange_reach(program: MicrogridProgram) -> tuple[float, float]:
     buys = program.net_demand - np.maximum(least, link.least)
     sells = np.minimum(most, link.most) - program.net_demand
     return float(buys.max(initial=0)), float(sells.max(initial=0))
-
-
-def _sum_of_others(rows: Array) -> Array:
-    others = np.zeros_like(rows)
-    others[1:] += np.cumsum(rows[:-1], axis=0)
-    others[:-1] += np.cumsum(rows[:0:-1], axis=0)[::-1]
-    return others
 
 
 def _capped_by_market(program: MicrogridProgram, reach: Array, caps: Array) -> MicrogridProgram:

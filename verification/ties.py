@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import highspy
 import numpy as np
 
 from adg_agents.arrays import Array
@@ -25,6 +24,7 @@ class Ties:
         self._replies = highs_model(market.program, **TIGHT)
         self._choice = highs_model(market.limited_program, **TIGHT)
         self._columns = np.arange(len(market.probability), dtype=np.int32)
+        self._rows = np.arange(len(market.program.row_lower), dtype=np.int32)
 
     def cheapest_schedules(self, prices: Array) -> LinearProgram:
         """The market's LP, shrunk to the schedules that are cheapest at these prices."""
@@ -54,16 +54,12 @@ class Ties:
             len(self._columns), self._columns, market.supply.T @ (margin if best else -margin)
         )
         model.changeColsBounds(len(self._columns), self._columns, tied.lower, tied.upper)
-        change_row_limits(model, tied.row_lower, tied.row_upper)
+        model.changeRowsBounds(len(self._rows), self._rows, tied.row_lower, tied.row_upper)
         return np.array(model.getSolution().col_value) if run_lp(model) else None
 
     def profit(self, prices: Array, *, best: bool = True) -> float | None:
         values = self.choose(prices, best=best)
         return None if values is None else self._market.rules.profit(prices, self._market.exchange(values))
-
-
-def change_row_limits(model: highspy.Highs, lower: Array, upper: Array) -> None:
-    model.changeRowsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
 
 
 def _held(lower: Array, upper: Array, duals: Array) -> tuple[Array, Array]:

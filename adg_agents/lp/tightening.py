@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from adg_agents.arrays import Array
+from adg_agents.arrays import Array, sum_of_others
 from adg_agents.errors import InfeasibleError
 from adg_agents.lp.block import Block
 from adg_agents.lp.program import LinearProgram
 
-ROUNDING = 1e-12
+# Bounds that cross by less than this share of their size have only been rounded.
+ROUNDING = 1e-9
 
 
 def tighten(block: Block) -> Block:
@@ -23,7 +24,10 @@ def tighten(block: Block) -> Block:
     for _ in range(len(block.rows) + 2):
         least, most = _term_ranges(coefficients, lower[columns], upper[columns])
         room = np.array(
-            [program.row_lower[:, None] - _others(most), program.row_upper[:, None] - _others(least)]
+            [
+                program.row_lower[:, None] - sum_of_others(most),
+                program.row_upper[:, None] - sum_of_others(least),
+            ]
         )
         implied_lower, implied_upper = np.sort(room[:, used] / coefficients[used], axis=0)
         before = np.array([lower, upper])
@@ -58,20 +62,12 @@ def _term_ranges(coefficients: Array, lower: Array, upper: Array) -> tuple[Array
     return least, most
 
 
-def _others(terms: Array) -> Array:
-    """For each term, the sum of the rest of its row. Subtracting it instead would lose digits beside 1e9."""
-    others = np.zeros_like(terms)
-    others[:, 1:] += np.cumsum(terms[:, :-1], axis=1)
-    others[:, :-1] += np.cumsum(terms[:, :0:-1], axis=1)[:, ::-1]
-    return others
-
-
 def _refuse_crossed(block: Block, lower: Array, upper: Array) -> None:
     crossed = lower > upper
     if not crossed.any():
         return
     size = np.abs(lower[np.isfinite(lower)]).max()
-    for column in np.flatnonzero(lower > upper + 1e3 * ROUNDING * size):
+    for column in np.flatnonzero(lower > upper + ROUNDING * size):
         device, quantity, period = block.variables[column]
         raise InfeasibleError(
             f"{device} cannot keep its limits in period {period}: its {quantity} would have to be "
