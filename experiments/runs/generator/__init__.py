@@ -8,9 +8,10 @@ from experiments.runs.generator.drafts import case_of, ordinary_day
 from experiments.runs.generator.feeder_kinds import FEEDER_KINDS
 from experiments.runs.generator.market_kinds import MARKET_KINDS
 from experiments.runs.generator.paper_kinds import PAPER_KINDS
+from experiments.runs.generator.volatile_kinds import VOLATILE_KINDS
 from experiments.runs.generator.witnesses import is_feasible
 
-KINDS = PAPER_KINDS | MARKET_KINDS | FEEDER_KINDS
+KINDS = PAPER_KINDS | VOLATILE_KINDS | MARKET_KINDS | FEEDER_KINDS
 ATTEMPTS = 200
 
 
@@ -19,7 +20,8 @@ def generate_case(
 ) -> Case:
     """A feasible case around the paper's daily shapes. The same arguments give the same case.
 
-    Each kind has its own default length. More than 24 periods divide one day evenly.
+    Each kind has its own default length. More than 24 periods divide one day evenly, but for
+    `volatile_days`, whose periods are hours.
     """
     if kind not in KINDS:
         raise InputError(f"kind: {kind!r} is unknown; choose {', '.join(KINDS)}")

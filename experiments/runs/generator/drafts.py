@@ -116,6 +116,13 @@ def bump(draft: Draft, centre: float, width: float) -> Array:
     return np.exp(-(((share_of_day - centre) / width) ** 2))
 
 
+def scale_prices(draft: Draft, rate: float | np.integer) -> None:
+    draft["disco"] |= {key: draft["disco"][key] * rate for key in ("wholesale_price", "price_cap")}
+    for microgrid in draft["microgrids"]:
+        microgrid["generators"][0]["cost"] *= rate
+        microgrid["curtailment"]["price"] *= rate
+
+
 def start_warm(draft: Draft) -> None:
     for microgrid in draft["microgrids"]:
         generator = microgrid["generators"][0]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from experiments.runs.generator.drafts import CaseKind, Draft, Rng, bump, quarter_hours, start_warm
+from experiments.runs.generator.drafts import CaseKind, Draft, Rng, bump, quarter_hours, scale_prices, start_warm
 
 
 def _unchanged(draft: Draft, rng: Rng) -> None:
@@ -31,18 +31,11 @@ def _negative_prices(draft: Draft, rng: Rng) -> None:
 
 
 def _price_spike(draft: Draft, rng: Rng) -> None:
-    _scale_prices(draft, rng.integers(2, 6))
+    scale_prices(draft, rng.integers(2, 6))
     factor = rng.uniform(0.6, 1) + rng.uniform(1, 2) * bump(
         draft, rng.uniform(0.5, 0.8), rng.uniform(0.08, 0.25)
     )
     draft["disco"]["wholesale_price"] = (draft["disco"]["wholesale_price"] * factor).round(2)
-
-
-def _scale_prices(draft: Draft, rate: float | np.integer) -> None:
-    draft["disco"] |= {key: draft["disco"][key] * rate for key in ("wholesale_price", "price_cap")}
-    for microgrid in draft["microgrids"]:
-        microgrid["generators"][0]["cost"] *= rate
-        microgrid["curtailment"]["price"] *= rate
 
 
 def _tight_link(draft: Draft, rng: Rng) -> None:
@@ -85,7 +78,7 @@ def _slow_ramp(draft: Draft, rng: Rng) -> None:
 
 
 def _large_numbers(draft: Draft, rng: Rng) -> None:
-    _scale_prices(draft, rng.integers(12_000, 18_000))
+    scale_prices(draft, rng.integers(12_000, 18_000))
     draft["currency"] = "IDR"
 
 
