@@ -17,7 +17,8 @@ from adg_agents.lp.tolerances import LP_TOLERANCE
 
 Status = highspy.HighsModelStatus
 _ERROR = highspy.HighsStatus.kError
-DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+ANY_SIMPLEX, DUAL_SIMPLEX, PRIMAL_SIMPLEX = 0, 1, 4
+STEEPEST_EDGE = 2
 # Where costs nearly tie, the dual simplex now and then ends with status Unknown. Another method does not.
 FALLBACKS: tuple[dict[str, Any], ...] = (
     {"simplex_strategy": DUAL_SIMPLEX, "simplex_iteration_limit": highspy.kHighsIInf},
@@ -149,15 +150,29 @@ class HighsModel:
             values, duals = solution.col_value, solution.row_dual
         return np.array(values), np.array(duals)
 
+    def dual_ray(self) -> Array | None:
+        """Multipliers of the rows that claim to show the LP infeasible."""
+        with solver_stopwatch:
+            status, has_ray, ray = self.highs.getDualRay()
+        return np.asarray(ray) if has_ray and status != _ERROR else None
+
     def objective(self) -> float:
         return float(self.highs.getObjectiveValue())
 
     def basic_columns(self) -> Indices:
+        basic = self._basic_variables()
+        return basic[basic >= 0]
+
+    def basic_rows(self) -> Indices:
+        basic = self._basic_variables()
+        return -1 - basic[basic < 0]
+
+    def _basic_variables(self) -> Indices:
         with solver_stopwatch:
             status, basic = self.highs.getBasicVariables()
         if status == _ERROR:
             raise SolverError("HiGHS has no basis")
-        return np.asarray(basic[basic >= 0])
+        return np.asarray(basic)
 
     def _solution(self, part: str) -> Array:
         with solver_stopwatch:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from adg_agents.arrays import Array
+from adg_agents.arrays import Array, Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,23 @@ class LinearProgram:
             upper=np.concatenate([self.upper, np.full(extra, np.inf)]),
             matrix=sparse.hstack([self.matrix, give], format="csr"),
         )
+
+    def part(self, rows: Indices, columns: Indices) -> "LinearProgram":
+        return LinearProgram(
+            self.cost[columns],
+            self.lower[columns],
+            self.upper[columns],
+            self.matrix[rows][:, columns],
+            self.row_lower[rows],
+            self.row_upper[rows],
+        )
+
+    def limit_matrix(self) -> sparse.csr_array:
+        """Its *limits* are its columns' bounds, and then its rows."""
+        return sparse.vstack([sparse.eye_array(len(self.cost)), self.matrix], format="csr")
+
+    def limit_ends(self) -> tuple[Array, Array]:
+        return np.concatenate([self.lower, self.row_lower]), np.concatenate([self.upper, self.row_upper])
 
     def in_units(self, power: float, price: float = 1.0) -> "LinearProgram":
         return LinearProgram(

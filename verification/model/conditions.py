@@ -8,6 +8,7 @@ from adg_agents.arrays import Array, Indices
 from adg_agents.lp.tolerances import MARGIN, ROUNDING, TOUCHING
 from verification.model.bounds import Bounds
 from verification.model.followers import Follower
+from verification.model.linear import Linear
 from verification.model.milp_builder import Milp, Term
 from verification.model.ranges import Range
 
@@ -35,20 +36,20 @@ class Conditions:
     """`prices` are the MILP's columns of the prices. A finite `big_m` stands in for every bound."""
 
     def __init__(self, milp: Milp, follower: Follower, bounds: Bounds, prices: Indices, big_m: float) -> None:
-        self._milp, self._follower, self._bounds, self._big_m = milp, follower, bounds, big_m
+        self._milp, self.follower, self.bounds, self._big_m = milp, follower, bounds, big_m
         self._switches: dict[int, _Switches] = {}
 
         self.schedule = self._add_primal_feasibility()
-        equality_duals = self._add_equality_duals()
+        self._equality_duals = self._add_equality_duals()
         self._end_duals = {sign: self._add_complementarity(sign) for sign in (+1, -1)}
-        duals = [equality_duals, *self._end_duals.values()]
+        duals = [self._equality_duals, *self._end_duals.values()]
         self._add_stationarity(duals, prices)
         self._add_payment(duals)
         self.dual_columns = np.concatenate([part.columns for part in duals])
 
     def set_switches(self, values: Array) -> None:
         """Set the binaries among these values of the columns to agree with the schedule there."""
-        activity = self._follower.limit_matrix @ values[self.schedule]
+        activity = self.follower.limit_matrix @ values[self.schedule]
         for switches in self._switches.values():
             values[switches.binaries] = np.abs(activity[switches.limits] - switches.ends) < 0.1 * TOUCHING
 
@@ -60,7 +61,7 @@ class Conditions:
         not_buying, not_selling = self.binaries_at(+1)[purchases], self.binaries_at(-1)[sales]
         both = (not_buying >= 0) & (not_selling >= 0)
         terms: list[Term] = [(1.0, not_buying[both]), (1.0, not_selling[both])]
-        self._milp.rows(lambda: self._follower.names("one_way", purchases[both]), terms, lower=1.0)
+        self._milp.rows(lambda: self.follower.names("one_way", purchases[both]), terms, lower=1.0)
 
     def binaries_at(self, sign: int) -> Indices:
         """For each limit, the binary of its lower end (+1) or upper end (−1); −1 where it has none."""
@@ -70,16 +71,22 @@ class Conditions:
         """Likewise the column of its dual."""
         return self._by_limit(self._end_duals[sign].limits, self._end_duals[sign].columns)
 
+    def duals_times(self, limits: Indices, factors: Range) -> Linear:
+        """Each limit's signed dual, times the low factor at its lower end and the high one at its upper."""
+        equalities = self._by_limit(self._equality_duals.limits, self._equality_duals.columns)
+        at_lower = Linear.of(np.maximum(equalities, self.duals_at(+1))[limits])
+        return factors.low * at_lower - factors.high * Linear.of(self.duals_at(-1)[limits])
+
     def _by_limit(self, limits: Indices, columns: Indices) -> Indices:
-        by_limit = np.full(len(self._follower.lower), -1)
+        by_limit = np.full(len(self.follower.lower), -1)
         by_limit[limits] = columns
         return by_limit
 
     def _add_primal_feasibility(self) -> Indices:
         """[30–33]"""
-        follower, program = self._follower, self._follower.block.program
+        follower, program = self.follower, self.follower.block.program
         variables, rows = np.split(np.arange(len(follower.lower)), [len(program.cost)])
-        reach = self._bounds.activity[variables]
+        reach = self.bounds.activity[variables]
         schedule = self._milp.columns(lambda: follower.names("x", variables), reach.low, reach.high)
         terms: list[Term] = [(program.matrix, schedule)]
         self._milp.rows(lambda: follower.names("rule", rows), terms, program.row_lower, program.row_upper)
@@ -87,9 +94,9 @@ class Conditions:
 
     def _add_equality_duals(self) -> _Duals:
         """[35]"""
-        follower = self._follower
+        follower = self.follower
         (limits,) = np.nonzero(follower.lower == follower.upper)
-        reach = self._bounds.duals[limits]
+        reach = self.bounds.duals[limits]
         columns = self._milp.columns(lambda: follower.names("dual", limits), reach.low, reach.high)
         return _Duals(columns, limits, +1, follower.lower[limits])
 
@@ -98,7 +105,7 @@ class Conditions:
 
         An end that is never touched needs no dual, and one that is always touched needs no binary.
         """
-        milp, follower, bounds = self._milp, self._follower, self._bounds
+        milp, follower, bounds = self._milp, self.follower, self.bounds
         side, ends = ("min", follower.lower) if sign > 0 else ("max", follower.upper)
         duals = bounds.duals.times(sign)
         (limits,) = np.nonzero((follower.lower < follower.upper) & np.isfinite(ends) & (duals.high > 0))
@@ -115,7 +122,9 @@ class Conditions:
         # The slack lemma leaves a dual unbounded only where no schedule leaves the limit.
         open_ = (most_slack > ROUNDING) & np.isfinite(most_dual)
         switched, most_slack = limits[open_], most_slack[open_].clip(min=MARGIN)
-        binaries = milp.binaries(lambda: follower.names(f"at_{side}", switched), len(switched))
+        labels = follower.block.variables + follower.block.rows
+        kinds = [f"{labels[limit].quantity} at {side}" for limit in switched]
+        binaries = milp.binaries(lambda: follower.names(f"at_{side}", switched), kinds)
         terms: list[Term] = [(1.0, columns[open_]), (-most_dual[open_], binaries)]
         milp.rows(lambda: follower.names(f"dual_if_{side}", switched), terms, upper=0.0)
         terms = [(follower.limit_entries.rows(switched).times(sign), self.schedule), (most_slack, binaries)]
@@ -126,7 +135,7 @@ class Conditions:
 
     def _add_stationarity(self, duals: list[_Duals], prices: Indices) -> None:
         """cost + what is charged = Σ dual × coefficient [24–29]"""
-        follower, cost = self._follower, self._follower.block.program.cost
+        follower, cost = self.follower, self.follower.block.program.cost
         terms: list[Term] = [
             (follower.limit_entries.rows(part.limits).transposed().times(part.sign), part.columns)
             for part in duals
@@ -136,7 +145,7 @@ class Conditions:
 
     def _add_payment(self, duals: list[_Duals]) -> None:
         """By strong duality, what it is charged is the dual objective less its own cost [20]."""
-        follower = self._follower
+        follower = self.follower
         self._milp.gain(self.schedule, -follower.weight * follower.block.program.cost)
         for part in duals:
             self._milp.gain(part.columns, follower.weight * part.sign * part.ends)

@@ -49,7 +49,7 @@ class Follower:
 
     @cached_property
     def limit_matrix(self) -> sparse.csr_array:
-        return sparse.vstack([sparse.eye_array(self.block.size), self.block.program.matrix], format="csr")
+        return self.block.program.limit_matrix()
 
     @cached_property
     def limit_entries(self) -> Entries:

@@ -9,6 +9,9 @@ from adg_agents.arrays import Array, Indices
 from verification.market import Market
 from verification.model.bounds import Bounds, proven_bounds
 from verification.model.conditions import Conditions
+from verification.model.cuts.earnings import Earnings
+from verification.model.cuts.layers import Layers, has_layers
+from verification.model.cuts.products import add_product_cuts
 from verification.model.followers import Follower, Followers, MeterBus, followers_of, label_name
 from verification.model.milp_builder import Milp, Term
 from verification.model.ranges import Range
@@ -20,6 +23,7 @@ class KktModel:
 
     A follower without bounds joins the staircase. `big_m` stands in for every bound on a slack or a dual.
     With `least_breach`, the Disco's limits give way and the objective is to miss them least.
+    `with_cuts` adds the rows of `cuts`, for a search that takes them in as it needs them.
     """
 
     def __init__(
@@ -31,9 +35,10 @@ class KktModel:
         *,
         big_m: float = np.inf,
         least_breach: bool = False,
+        with_cuts: bool = False,
     ) -> None:
         self.market, self.followers, self.price_box, self.milp = market, followers, price_box, Milp()
-        self._big_m = big_m
+        self.with_cuts, self._big_m = with_cuts, big_m
         self._conditions: dict[Follower, Conditions] = {}
 
         self.prices = self._add_prices()
@@ -42,6 +47,9 @@ class KktModel:
             follower: self._add_follower(follower, own_bounds)
             for follower, own_bounds in zip(followers.followers, bounds, strict=True)
         }
+        layered = [follower for follower in self._conditions if with_cuts and has_layers(follower)]
+        for follower in layered:
+            self._staircase.mark(follower.charges[0].price, follower.block.program.cost)
         self._staircase.finish()
         for bus in followers.buses:
             self._add_balance(bus, schedules)
@@ -51,6 +59,8 @@ class KktModel:
         self.scale = np.concatenate([*scales, np.ones(market.rules.disco.block.size)])
         self._add_discos_cost()
         self._add_discos_rows(least_breach)
+        if with_cuts:
+            self._tie_earnings_to_prices(layered)
 
     def tariffs_in(self, values: Array) -> Array:
         """A solution's tariffs, in the case's units."""
@@ -106,6 +116,11 @@ class KktModel:
         milp.gain(self.prices[bus.prices], meter.weight * bus.net_demand)
         self._conditions[meter].add_one_way(*bus.opposites)
 
+    def _tie_earnings_to_prices(self, layered: list[Follower]) -> None:
+        earnings = Earnings(self.milp, self.prices, self._staircase.levels())
+        for follower, conditions in self._conditions.items():
+            (Layers if follower in layered else add_product_cuts)(self.milp, conditions, earnings)
+
     def _add_discos_variables(self) -> Indices:
         milp, market, block = self.milp, self.market, self.market.scaled_rules.disco.block
         # An export or a peak beyond all that can be drawn is never the cheapest.
@@ -154,6 +169,7 @@ def proven_model(
     check_time: Callable[[], None] = lambda: None,
     *,
     least_breach: bool = False,
+    with_cuts: bool = False,
 ) -> KktModel:
     """The model that holds every outcome with prices in the box. `check_time` may raise to abandon it."""
     followers = followers or followers_of(market)
@@ -163,4 +179,11 @@ def proven_model(
         check_time()
         return None if Staircase.fits(follower) else proven_bounds(follower, box)
 
-    return KktModel(market, followers, map(bounds_of, followers.followers), box, least_breach=least_breach)
+    return KktModel(
+        market,
+        followers,
+        map(bounds_of, followers.followers),
+        box,
+        least_breach=least_breach,
+        with_cuts=with_cuts,
+    )

@@ -8,6 +8,7 @@ from scipy import sparse
 from adg_agents.arrays import Array, Indices
 from adg_agents.lp.program import LinearProgram
 from verification.model.entries import Entries
+from verification.model.linear import Linear
 
 # Names are made only when a file is written.
 Names = Callable[[], Iterable[str]]
@@ -22,12 +23,14 @@ class Milp:
     def __init__(self) -> None:
         self.offset = 0.0
         self.width = self.height = 0
+        self.binary_kinds: list[str] = []
         self._columns: list[Array] = []
         self._limits: list[Array] = [np.zeros((2, 0))]
         self._entries: list[tuple[Indices, Indices, Array]] = [
             (np.zeros(0, int), np.zeros(0, int), np.zeros(0))
         ]
         self._gains: list[tuple[Indices, Array]] = []
+        self._cuts: list[Indices] = [np.zeros(0, int)]
         self._column_names: list[Names] = []
         self._row_names: list[Names] = []
 
@@ -40,8 +43,15 @@ class Milp:
         self.width += count
         return np.arange(self.width - count, self.width, dtype=np.int32)
 
-    def binaries(self, names: Names, count: int) -> Indices:
-        return self.columns(names, 0.0, np.ones(count), binary=True)
+    def binaries(self, names: Names, kinds: Sequence[str]) -> Indices:
+        """One for each of `kinds`. A search expects those of one kind to matter alike."""
+        self.binary_kinds += kinds
+        return self.columns(names, 0.0, np.ones(len(kinds)), binary=True)
+
+    def helpers(self, lower: Array, upper: Array) -> Indices:
+        """Columns that only cuts use."""
+        numbers = range(self.width, self.width + len(upper))
+        return self.columns(lambda: (f"helper_{number}" for number in numbers), lower, upper)
 
     def rows(
         self, names: Names, terms: Sequence[Term], lower: Numbers = -np.inf, upper: Numbers = np.inf
@@ -63,6 +73,13 @@ class Milp:
         self.height += count
         return np.arange(self.height - count, self.height, dtype=np.int32)
 
+    def cut(self, lesser: Linear, greater: Linear) -> None:
+        """Rows that only tighten the relaxation, so that a search may leave them out until they matter."""
+        excess = lesser - greater
+        terms: list[Term] = [(excess.matrix, np.arange(excess.matrix.shape[1]))]
+        numbers = range(self.height, self.height + len(excess.constant))
+        self._cuts.append(self.rows(lambda: (f"cut_{row}" for row in numbers), terms, upper=-excess.constant))
+
     def gain(self, columns: Indices, gains: Numbers) -> None:
         self._gains.append((columns, np.broadcast_to(gains, len(columns))))
 
@@ -82,6 +99,9 @@ class Milp:
 
     def binary_columns(self) -> Indices:
         return np.flatnonzero(np.hstack(self._columns)[2]).astype(np.int32)
+
+    def cut_rows(self) -> Indices:
+        return np.concatenate(self._cuts)
 
     def column_names(self) -> list[str]:
         return [name for names in self._column_names for name in names()]

@@ -13,6 +13,7 @@ from scipy import sparse
 from adg_agents.arrays import Array, Indices
 from adg_agents.lp.tolerances import TOUCHING
 from verification.model.followers import Follower
+from verification.model.linear import Linear
 from verification.model.milp_builder import Milp, Names, Term
 from verification.model.ranges import Range
 
@@ -28,11 +29,25 @@ class _Climbers(NamedTuple):
     passed: Indices
 
 
+class Levels(NamedTuple):
+    """Values of the prices with these numbers, in order, and by how much the price exceeds each, or 0."""
+
+    price: Indices
+    value: Array
+    excess: Linear
+
+
+_NOBODY = (np.zeros(0, int), np.zeros(0), np.zeros(0, np.int32), np.zeros(0), np.zeros(0), np.zeros(0))
+
+
 class Staircase:
     def __init__(self, milp: Milp, prices: Indices, price_names: list[str], box: Range) -> None:
         self._milp, self._prices, self._names, self._box = milp, prices, price_names, box
         self._members: list[tuple[Array, ...]] = []
         self._climbers: _Climbers | None = None
+        self._marks = [np.zeros((0, 2))]
+        self._treads: Indices = np.zeros(0, np.int32)
+        self._widths: Array = np.zeros(0)
         self._price_of, self._break_even = np.zeros(0, int), np.zeros(0)
         self._kinks = [np.zeros((2, 0))]  # the price and the break-even of each variable that can move
 
@@ -65,18 +80,27 @@ class Staircase:
         self._members.append(tuple(part[open_] for part in (price, break_even, schedule, off, on, rise)))
         return schedule
 
+    def mark(self, prices: Indices, levels: Array) -> None:
+        """Ask for a stair at each of these levels of these prices, even if nothing switches there."""
+        inside = (self._box.low[prices] < levels) & (levels < self._box.high[prices])
+        self._marks.append(np.column_stack([prices, levels])[inside])
+
     def finish(self) -> None:
         """A stair for each price and break-even: `reached` and `passed` binaries, and the tread above it."""
-        if not any(len(member[0]) for member in self._members):
-            return
-        members = (np.concatenate(part) for part in zip(*self._members, strict=True))
+        members = (np.concatenate(part) for part in zip(_NOBODY, *self._members, strict=True))
         price, break_even, schedule, off, on, rise = members
-        stairs, stair_of = np.unique(np.column_stack([price, break_even]), axis=0, return_inverse=True)
-        stair_of = stair_of.ravel()  # NumPy 2.0.0 gives a column
+        wanted = np.vstack([np.column_stack([price, break_even]), *self._marks])
+        if not len(wanted):
+            return
+        stairs, stair_of = np.unique(wanted, axis=0, return_inverse=True)
+        stair_of = stair_of.ravel()[: len(price)]  # NumPy 2.0.0 gives a column
         self._price_of, self._break_even = stairs[:, 0].astype(int), stairs[:, 1]
-        reached = self._milp.binaries(self._named("reached"), len(stairs))
-        passed = self._milp.binaries(self._named("passed"), len(stairs))
-        self._add_treads(reached, passed, np.bincount(stair_of, rise).astype(float))
+        is_mark = np.bincount(stair_of, minlength=len(stairs)) == 0
+        reached = self._milp.binaries(self._named("reached"), np.where(is_mark, "mark", "reached").tolist())
+        # A mere mark is passed as soon as it is reached.
+        passed, climbed = reached.copy(), np.flatnonzero(~is_mark)
+        passed[climbed] = self._milp.binaries(self._named("passed", climbed), ["passed"] * len(climbed))
+        self._add_treads(reached, passed, np.bincount(stair_of, rise, len(stairs)).astype(float))
 
         way, travel = np.sign(on - off), np.abs(on - off)
         self._climbers = _Climbers(schedule, off, on, stair_of, reached, passed)
@@ -90,19 +114,36 @@ class Staircase:
         milp, box, price_of, level = self._milp, self._box, self._price_of, self._break_even
         first, last = np.diff(price_of, prepend=-1) != 0, np.diff(price_of, append=-1) != 0
         (feet,) = np.nonzero(first)
-        tread = milp.columns(self._named("tread"), 0.0, np.ones(len(level)))
+        tread = self._treads = milp.columns(self._named("tread"), 0.0, np.ones(len(level)))
         approach = milp.columns(self._named("approach", feet), 0.0, np.ones(len(feet)))
         below = np.roll(tread, 1)
         below[feet] = approach
         milp.rows(self._named("reach_after_tread"), [(1.0, reached), (-1.0, below)], upper=0.0)
         milp.rows(self._named("tread_after_pass"), [(1.0, tread), (-1.0, passed)], upper=0.0)
 
-        width = np.where(last, box.high[price_of], np.roll(level, -1)) - level
+        width = self._widths = np.where(last, box.high[price_of], np.roll(level, -1)) - level
         widths = sparse.csr_array((width, (np.cumsum(first) - 1, np.arange(len(level)))))
         lowest, prices = box.low[price_of[feet]], self._prices[price_of[feet]]
         terms: list[Term] = [(1.0, prices), (lowest - level[feet], approach), (-widths, tread)]
         milp.rows(self._named("climb", feet), terms, lowest, lowest)
         milp.gain(tread, -width * np.concatenate([np.cumsum(part) for part in np.split(rises, feet[1:])]))
+
+    def levels(self) -> Levels:
+        """Each price's stairs, and the two ends of its range. It exceeds a stair by the treads above."""
+        box, numbers, stairs = self._box, np.arange(len(self._prices)), np.arange(len(self._price_of))
+        same_price = sparse.csr_array(
+            (np.ones(len(stairs)), (stairs, self._price_of)), (len(stairs), len(numbers))
+        )
+        over_stairs = (self._widths * Linear.of(self._treads)).combined(
+            sparse.triu(same_price @ same_price.T)
+        )
+        nothing = Linear.of(np.full(len(numbers), -1))
+        excess = Linear.stacked(Linear.of(self._prices) - box.low, over_stairs, nothing)
+        price = np.concatenate([numbers, self._price_of, numbers])
+        order = price.argsort(kind="stable")
+        return Levels(
+            price[order], np.concatenate([box.low, self._break_even, box.high])[order], excess[order]
+        )
 
     def keep_clear(self, margin: float) -> None:
         """Keep each price a margin above the break-even prices that it has passed, and below the others."""

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from adg_agents.arrays import Array
 from adg_agents.lp.highs import HighsModel
-from adg_agents.lp.milp_process import solve_milp_apart
-from adg_agents.lp.milp_solver import MilpState, MilpTask, solve_milp
+from adg_agents.lp.milp.process import solve_milp_apart
+from adg_agents.lp.milp.solvers import SolverName, solve_milp
+from adg_agents.lp.milp.task import MilpState, MilpTask
 from adg_agents.lp.tolerances import SEARCH_GAP, TIGHT_LP
 from verification.model.kkt import KktModel
 from verification.search.deadline import Deadline, OutOfTime
@@ -35,18 +36,23 @@ def branch(
     start: Array | None,
     deadline: Deadline,
     progress: BoundListener | None = None,
-    **options: Any,
+    *,
+    solver: SolverName = "highs",
+    gap: float = SEARCH_GAP,
+    presolve: bool = True,
 ) -> Branching:
     """`start` holds values of the market's variables."""
     market, milp = model.market, model.milp
     deadline.check()
-    gaps = {
-        "mip_rel_gap": SEARCH_GAP,
-        "mip_abs_gap": SEARCH_GAP * market.negligible_profit / market.money_unit,
-    }
-    switches = None if start is None else model.switches_for(start)[1]
     task = MilpTask(
-        milp.relaxation(), -milp.offset, milp.binary_columns(), switches, deadline.left, gaps | options
+        milp.relaxation(),
+        -milp.offset,
+        milp.binary_columns(),
+        start=None if start is None else model.switches_for(start)[1],
+        seconds=deadline.left,
+        relative_gap=gap,
+        absolute_gap=SEARCH_GAP * market.negligible_profit / market.money_unit,
+        presolve=presolve,
     )
 
     def watch(state: MilpState) -> bool:
@@ -54,7 +60,8 @@ def branch(
             progress(-market.money_unit * state.best, -market.money_unit * state.least)
         return deadline.interrupt.is_set()
 
-    state = (solve_milp_apart if task.program.matrix.nnz > LARGE_MODEL else solve_milp)(task, watch)
+    apart = solver != "highs" or task.program.matrix.nnz > LARGE_MODEL
+    state = (solve_milp_apart if apart else solve_milp)(solver, task, watch)
     assert state.ending != "running"
     return Branching(state.ending, -market.money_unit * state.least, state.values)
 

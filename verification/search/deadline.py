@@ -48,5 +48,13 @@ class Deadline:
             if (status := model.run()) != Status.kTimeLimit:
                 return status
 
+    def decide(self, model: HighsModel) -> Any:
+        """Like `run`, but a warm start that ends undecided is tried again cold."""
+        status = self.run(model)
+        if status not in (Status.kOptimal, Status.kInfeasible, Status.kObjectiveBound):
+            model.call(model.highs.clearSolver)
+            status = self.run(model)
+        return status
+
     def reaches_optimum(self, model: HighsModel) -> bool:
-        return bool(self.run(model) == Status.kOptimal)
+        return bool(self.decide(model) == Status.kOptimal)

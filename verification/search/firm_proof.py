@@ -1,10 +1,10 @@
 """The proof for a case with a firm margin: the same stages, on firm candidates and the firm model."""
 
 from contextlib import suppress
-from typing import Any
 
 from adg_agents.arrays import Array
 from adg_agents.lp.highs import SolverError
+from adg_agents.lp.milp.solvers import SolverName
 from adg_agents.lp.tolerances import OPTIMAL_GAP
 from adg_agents.protocol.firm.walk import Guide
 from verification.auditing.diagnosis import explain_indifference
@@ -28,8 +28,10 @@ PATIENCE_PER_PAIR, MOST_PATIENCE = 4, 5000
 class FirmProof(Proof):
     _incumbent: FirmIncumbent
 
-    def __init__(self, market: Market, deadline: Deadline, progress: BoundListener | None) -> None:
-        super().__init__(market, deadline, progress)
+    def __init__(
+        self, market: Market, deadline: Deadline, solver: SolverName, progress: BoundListener | None
+    ) -> None:
+        super().__init__(market, deadline, solver, progress)
         self._incumbent = FirmIncumbent(market, deadline)
 
     def _find_good_prices(self, market: Market) -> None:
@@ -41,7 +43,7 @@ class FirmProof(Proof):
             if not wide_powers(market):
                 self._add_bound(heuristic.relaxed_bound())
             heuristic.first_pass()
-            heuristic.improve(moves=band.periods * len(market.microgrids) // 2)
+            heuristic.improve(band.periods * len(market.microgrids) // 2)
         guide = Guide(band.lawful(market.rules.wholesale_tariff), market.fixed_amounts)
         if optimistic:
             guide = Guide(optimistic.best.tariffs, self._market.amounts(optimistic.best.values))
@@ -52,18 +54,19 @@ class FirmProof(Proof):
         patience = min(PATIENCE_PER_PAIR * band.cap.size * band.periods, MOST_PATIENCE)
         self._incumbent.walk(guide, int(effort * patience), self._deadline.share(0.25 * effort))
 
-    def _model(self, market: Market, followers: Followers, price_box: Range) -> KktModel:
+    def _model(self, market: Market, followers: Followers, price_box: Range, with_cuts: bool) -> KktModel:
+        """It has cuts of its own, which need its binaries."""
         return FirmModel(market, followers, price_box, self._deadline.check)
 
     def _branch(
-        self, model: KktModel, deadline: Deadline, progress: BoundListener, **options: Any
+        self, model: KktModel, deadline: Deadline, progress: BoundListener, presolve: bool = True
     ) -> Branching:
         """Search again for as long as the best solution is not firm and can be cut off."""
         assert isinstance(model, FirmModel)
         if (start := self._start_for(model.market)) is not None:
             model.cut_off(model.switches_for(start)[1])
         while True:
-            search = super()._branch(model, deadline, progress, **options)
+            search = super()._branch(model, deadline, progress, presolve)
             if not self._distrust:
                 self._add_bound(search.bound)
             if search.ending != "closed" or search.values is None or self._gap() <= OPTIMAL_GAP:
@@ -87,7 +90,7 @@ class FirmProof(Proof):
 
     def _prices_without_margin(self) -> Array | None:
         model = proven_model(self._market)
-        search = branch(model, None, self._deadline, mip_rel_gap=1.0)
+        search = branch(model, None, self._deadline, solver=self._solver, gap=1.0)
         if search.values is None and search.ending != "infeasible":
             raise OutOfTime
         return None if search.values is None else model.tariffs_in(search.values)

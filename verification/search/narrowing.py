@@ -7,12 +7,12 @@ import numpy as np
 from scipy import sparse
 
 from adg_agents.arrays import Array
-from adg_agents.lp.highs import PRIMAL_SIMPLEX, HighsModel
 from adg_agents.lp.tolerances import MARGIN, SEARCH_GAP
+from verification.model.disjunctions import Disjunctions
 from verification.model.kkt import KktModel
 from verification.model.ranges import Range
 from verification.search.deadline import Deadline, OutOfTime
-from verification.search.safe_bounds import SafeBounds
+from verification.search.lazy_lp import LazyLp, Relaxed
 
 # Ends are rounded outwards to this grid, which keeps slivers out of the MILP. Prices are near 64.
 GRID = 0.25
@@ -49,19 +49,19 @@ class _Relaxation:
     """
 
     def __init__(self, model: KktModel, profit: float, deadline: Deadline) -> None:
-        self._model, self._deadline = model, deadline
-        program, least = model.milp.relaxation(), profit / model.market.money_unit
+        self._model = model
+        form, least = Disjunctions.of(model.milp), profit / model.market.money_unit
         most_cost = np.array([model.milp.offset - least + SEARCH_GAP * abs(least) + MARGIN])
-        self._program = program.with_rows(
-            sparse.csr_array(program.cost[None]), np.array([-np.inf]), most_cost
+        self._program = form.program.with_rows(
+            sparse.csr_array(form.program.cost[None]), np.array([-np.inf]), most_cost
         )
-        self._lp, self._safe = HighsModel(self._program), SafeBounds(self._program)
+        self._prices = form.columns.searchsorted(model.prices)
+        lasting = np.append(np.zeros_like(form.cuts), True)
+        self._lp = LazyLp(self._program, lasting, np.append(form.cuts, False), deadline)
         self.lowest_seen, self.highest_seen = model.price_box.high.copy(), model.price_box.low.copy()
 
     def highest_profit(self) -> float:
-        least_cost = self._least(self._program.cost)
-        # From here on only the costs change, so the last solution is a feasible start.
-        self._lp.set_options(simplex_strategy=PRIMAL_SIMPLEX)
+        least_cost = self._noted(self._lp.solve())
         return (self._model.milp.offset - least_cost) * self._model.market.money_unit
 
     def lowest(self, price: int) -> float:
@@ -71,14 +71,17 @@ class _Relaxation:
         return -self._least(-self._only(price))
 
     def _only(self, price: int) -> Array:
-        return 1.0 * (np.arange(len(self._program.cost)) == self._model.prices[price])
+        return 1.0 * (np.arange(len(self._program.cost)) == self._prices[price])
 
     def _least(self, cost: Array) -> float:
         self._lp.set_costs(cost)
-        if not self._deadline.reaches_optimum(self._lp):
+        # The rows that held the profit down do most of the narrowing too.
+        return self._noted(self._lp.solve(passes=0))
+
+    def _noted(self, relaxed: Relaxed) -> float:
+        if relaxed.values is None:
             return -np.inf
-        values, duals = self._lp.values_and_row_duals()
-        prices = values[self._model.prices]
+        prices = relaxed.values[self._prices]
         self.lowest_seen = np.minimum(self.lowest_seen, prices)
         self.highest_seen = np.maximum(self.highest_seen, prices)
-        return self._safe.least(cost, self._program.lower, self._program.upper, duals)[0]
+        return relaxed.least

@@ -1,10 +1,10 @@
 """Solving the model as the paper prints it. That proves nothing."""
 
-from contextlib import suppress
-
 import numpy as np
 
 from adg_agents.case.schema import Case
+from adg_agents.lp.highs import SolverError
+from adg_agents.lp.milp.solvers import SolverName
 from verification.auditing.central import central_dispatch
 from verification.market import Market
 from verification.model.textbook import textbook_model
@@ -20,17 +20,23 @@ def solve_textbook(
     deadline: Deadline,
     *,
     merged: bool = False,
+    solver: SolverName = "highs",
     progress: BoundListener | None = None,
 ) -> Exact:
-    """HiGHS as it comes, on the model under a guessed M. The outcome is audited all the same."""
+    """The solver as it comes, on the model under a guessed M. The outcome is audited all the same."""
     market = Market.of(case)
     central_dispatch(market)
     model, incumbent = textbook_model(case, big_m, merged=merged), Incumbent(market)
     finished, bound = False, np.inf
-    with suppress(OutOfTime):
-        search = branch(model, None, deadline, progress)
+    reason = f"M = {big_m:g} is a guess, and a small M can cut off the optimum"
+    try:
+        search = branch(model, None, deadline, progress, solver=solver)
         finished, bound = search.ending != "stopped", search.bound
         collect(model, search.values, incumbent, deadline)
+    except OutOfTime:
+        pass
+    except SolverError as error:
+        finished, reason = True, str(error)
     outcome, report = incumbent.reported()
     return Exact(
         "unproven" if finished else "time_limit",
@@ -41,5 +47,5 @@ def solve_textbook(
         proven=False,
         negligible_profit=market.negligible_profit,
         interrupted=deadline.interrupt.is_set(),
-        reason=f"M = {big_m:g} is a guess, and a small M can cut off the optimum",
+        reason=reason,
     )

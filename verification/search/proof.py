@@ -1,7 +1,6 @@
 """The stages of a proof: find good prices, narrow the rest, branch, and audit."""
 
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from adg_agents.arrays import Array
 from adg_agents.errors import InfeasibleError
 from adg_agents.game.outcome import Outcome
 from adg_agents.lp.highs import SolverError
+from adg_agents.lp.milp.solvers import SolverName
 from adg_agents.lp.tolerances import OPTIMAL_GAP
 from verification.auditing.audit import vectors_of
 from verification.auditing.central import central_dispatch
@@ -16,37 +16,32 @@ from verification.auditing.diagnosis import describe_miss
 from verification.auditing.ties import Ties
 from verification.market import Market
 from verification.model.capping import capped, resource_budget
+from verification.model.cuts.reach import cuts_pay
 from verification.model.followers import Followers, followers_of
 from verification.model.kkt import KktModel, proven_model
 from verification.model.ranges import Range
 from verification.model.scaling import ill_scaling, wide_powers
 from verification.search.branching import BoundListener, Branching, branch, collect
-from verification.search.checked_search import CheckedSearch
 from verification.search.deadline import Deadline, OutOfTime
 from verification.search.incumbent import Incumbent
 from verification.search.narrowing import narrow
 from verification.search.start import Heuristic
+from verification.search.tree.search import TreeSearch
 from verification.verdict import Exact, ExactStatus, relative_gap
 
-# Narrower prices tighten the relaxation, which narrows them again; a third pass adds little.
-NARROWINGS = 2
-
-# With a good start, HiGHS's own heuristics and restarts take most of the time and add nothing.
-WITH_A_START: dict[str, Any] = {
-    "mip_allow_restart": False,
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-}
+# With the cuts, a model of up to this many binaries is searched in less time than narrowing would save.
+FEW_BINARIES = 900
 
 
 class Proof:
     """Outcomes are judged in the market as it is. Models are built on a copy with vast limits lowered."""
 
-    def __init__(self, market: Market, deadline: Deadline, progress: BoundListener | None) -> None:
+    def __init__(
+        self, market: Market, deadline: Deadline, solver: SolverName, progress: BoundListener | None
+    ) -> None:
         central_dispatch(market)
+        self._solver = solver
+        self._heuristic: Heuristic | None = None
         self._market, self._deadline, self._progress = market, deadline, progress
         self._incumbent = Incumbent(market)
         self._bounds = [market.crude_bound()]
@@ -90,59 +85,85 @@ class Proof:
         if self._incumbent:
             best = self._incumbent.best
             market = capped(market, resource_budget(self._market, best.tariffs, best.values))
-        model = self._narrowed_model(market)
+        model = self._first_model(market)
+        # The other solvers make cuts of their own.
+        keeps_cuts = model.with_cuts and self._solver == "highs"
+        if not keeps_cuts or len(model.milp.binary_kinds) > FEW_BINARIES:
+            self._improve_prices()
+            model = self._narrowed(model, keeps_cuts)
         if self._gap() > OPTIMAL_GAP:
             self._search(model)
 
     def _find_good_prices(self, market: Market) -> None:
         with suppress(OutOfTime, SolverError):
-            heuristic = Heuristic(market, self._incumbent, self._deadline.share(0.3))
+            heuristic = self._heuristic = Heuristic(market, self._incumbent, self._deadline.share(0.3))
             if not wide_powers(market):
                 self._add_bound(heuristic.relaxed_bound())
             heuristic.first_pass()
-            if self._gap() > OPTIMAL_GAP:
-                heuristic.improve(moves=int((len(market.microgrids) * market.rules.periods) ** 2 / 150))
         self._incumbent.drop_those_that_fail()
         for prices in (market.rules.tariffs.cap, market.rules.wholesale_tariff, market.rules.tariffs.floor):
             if not self._incumbent:
                 self._incumbent.consider(prices)
                 self._incumbent.drop_those_that_fail()
 
-    def _narrowed_model(self, market: Market) -> KktModel:
+    def _improve_prices(self) -> None:
+        size = len(self._market.microgrids) * self._market.rules.periods
+        if self._heuristic:
+            with suppress(OutOfTime, SolverError):
+                self._heuristic.improve(int(min(size**2 / 150, size)), self._deadline.share(0.25))
+        self._incumbent.drop_those_that_fail()
+
+    def _first_model(self, market: Market) -> KktModel:
         followers = followers_of(market, check_time=self._deadline.check)
-        model = self._model(market, followers, followers.price_band)
-        for _ in range(NARROWINGS if self._incumbent else 0):
-            narrowing = narrow(model, self._incumbent.profit, self._deadline.share(0.15))
-            self._add_bound(narrowing.bound)
-            if self._gap() <= OPTIMAL_GAP or narrowing.box.width == model.price_box.width:
-                break
-            model = self._model(market, followers, narrowing.box)
+        model = self._model(market, followers, followers.price_band, cuts_pay(market, followers))
+        # Products of vast numbers would lose the digits that make a cut true.
+        if model.with_cuts and ill_scaling(model):
+            return self._model(market, followers, followers.price_band, with_cuts=False)
         return model
 
-    def _model(self, market: Market, followers: Followers, price_box: Range) -> KktModel:
-        return proven_model(market, followers, price_box, self._deadline.check)
+    def _narrowed(self, model: KktModel, with_cuts: bool) -> KktModel:
+        """Narrower prices tighten the relaxation, which narrows them again; but hardly, after cuts."""
+        for _ in range(1 if model.with_cuts else 2):
+            box = model.price_box
+            if self._incumbent:
+                narrowing = narrow(model, self._incumbent.profit, self._deadline.share(0.2))
+                self._add_bound(narrowing.bound)
+                box = narrowing.box
+            unchanged = box.width == model.price_box.width and with_cuts == model.with_cuts
+            if unchanged or self._gap() <= OPTIMAL_GAP:
+                break
+            model = self._model(model.market, model.followers, box, with_cuts)
+        return model
+
+    def _model(self, market: Market, followers: Followers, price_box: Range, with_cuts: bool) -> KktModel:
+        return proven_model(market, followers, price_box, self._deadline.check, with_cuts=with_cuts)
 
     def _search(self, model: KktModel) -> None:
-        """The MILP solver first. Where its bound cannot be trusted, or does not close, the checked search."""
+        """With the cuts, the tree search is several times faster than HiGHS's own. Without them it is slower,
+        and only takes over where a MILP solver's bound cannot be trusted, or does not close.
+        """
         self._distrust = ill_scaling(model)
         if self._distrust:
             with suppress(OutOfTime, SolverError):
                 self._branch(model, self._deadline.share(0.2), lambda profit, _: self._report(profit, np.inf))
-        else:
+        elif not model.with_cuts:
             search = self._branch(model, self._deadline, self._report)
             if search.ending == "infeasible" and not self._incumbent:
-                search = self._branch(model, self._deadline, self._report, presolve="off")
+                search = self._branch(model, self._deadline, self._report, presolve=False)
             self._accept(search)
         if self._gap() > OPTIMAL_GAP:
-            self._accept(CheckedSearch(model, self._incumbent, self._deadline).run(self._report))
+            self._accept(TreeSearch(model, self._incumbent, self._deadline, self._explore).run(self._report))
+
+    def _explore(self, tariffs: Array) -> None:
+        if self._heuristic:
+            with suppress(SolverError):
+                self._heuristic.explore(tariffs, self._deadline)
 
     def _branch(
-        self, model: KktModel, deadline: Deadline, progress: BoundListener, **options: Any
+        self, model: KktModel, deadline: Deadline, progress: BoundListener, presolve: bool = True
     ) -> Branching:
         start = self._start_for(model.market)
-        search = branch(
-            model, start, deadline, progress, **(WITH_A_START if self._incumbent else {}), **options
-        )
+        search = branch(model, start, deadline, progress, solver=self._solver, presolve=presolve)
         collect(model, search.values, self._incumbent, self._deadline)
         self._incumbent.drop_those_that_fail()
         return search
@@ -168,7 +189,7 @@ class Proof:
         """What the lawful prices that come closest still miss."""
         with suppress(OutOfTime, SolverError):
             model = proven_model(self._market, least_breach=True)
-            values = branch(model, None, self._deadline, mip_rel_gap=0.01).values
+            values = branch(model, None, self._deadline, gap=0.01).values
             if values is not None:
                 return describe_miss(self._market, values[model.variables] * model.scale)
         return "the Disco's limits"

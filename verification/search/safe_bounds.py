@@ -4,41 +4,59 @@ For any multipliers y, cost · x = y · (matrix · x) + (cost − y · matrix) �
 limits of its row or column. Good multipliers make that bound tight, and poor ones only make it weak.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
-from adg_agents.arrays import Array
-from adg_agents.lp.program import LinearProgram
+from adg_agents.arrays import Array, Indices
 from adg_agents.lp.tolerances import ROUNDING
 
 EPSILON = float(np.finfo(float).eps)
 
 
+class Multipliers(NamedTuple):
+    """Of some rows. Those of the others are zero."""
+
+    rows: Indices
+    values: Array
+
+
 class SafeBounds:
-    """For one program's rows, under changing costs and bounds of the columns."""
+    """For one matrix, under changing costs. `lower` and `upper` are the columns', and then the rows'."""
 
-    def __init__(self, program: LinearProgram) -> None:
-        self._program, self._transposed = program, sparse.csr_array(program.matrix.T)
-        self._magnitudes = abs(self._transposed)
-        self._no_lower, self._no_upper = np.isinf(program.row_lower), np.isinf(program.row_upper)
+    def __init__(self, matrix: sparse.csr_array) -> None:
+        self._matrix, self._width, self._lengths = matrix, matrix.shape[1], np.diff(matrix.indptr)
 
-    def least(self, cost: Array, lower: Array, upper: Array, multipliers: Array) -> tuple[float, Array]:
-        """A lower bound on cost · x, and the reduced costs that give it."""
-        program = self._program
-        y = np.where(np.where(multipliers > 0, self._no_lower, self._no_upper), 0.0, multipliers)
-        reduced, sizes = cost - self._transposed @ y, np.abs(cost) + self._magnitudes @ np.abs(y)
-        rows = np.where(y > 0, program.row_lower, np.where(y < 0, program.row_upper, 0.0))
-        columns = np.where(reduced > 0, lower, upper)
-        # A column without a bound must have no reduced cost, which can hold only to within rounding.
-        columns = np.where(
-            np.isinf(columns) & (np.abs(reduced) <= ROUNDING * np.maximum(sizes, 1)), 0.0, columns
-        )
-        if np.isinf(columns).any():
-            return -np.inf, reduced
-        rounding = 4 * EPSILON * (np.abs(y) @ np.abs(rows) + sizes @ np.abs(columns))
-        return float(y @ rows + reduced @ columns - rounding), reduced
+    def least(self, cost: Array, lower: Array, upper: Array, multipliers: Multipliers) -> float:
+        """A lower bound on cost · x."""
+        width, (rows, y) = self._width, multipliers
+        row_ends = np.where(y > 0, lower[width + rows], upper[width + rows])
+        (used,) = np.nonzero((y != 0) & np.isfinite(row_ends))
+        y, row_ends = y[used], row_ends[used]
+        columns, terms = self._entries_times(rows[used], y)
+        reduced = cost - np.bincount(columns, terms, width)
+        sizes = np.abs(cost) + np.bincount(columns, np.abs(terms), width)
+        ends = np.where(reduced > 0, lower[:width], upper[:width])
+        if (endless := np.isinf(ends)).any():
+            # A column without a bound must have no reduced cost, which can hold only to within rounding.
+            if (np.abs(reduced[endless]) > ROUNDING * np.maximum(sizes[endless], 1)).any():
+                return -np.inf
+            ends[endless] = 0.0
+        rounding = 4 * EPSILON * (np.abs(y) @ np.abs(row_ends) + sizes @ np.abs(ends))
+        return float(y @ row_ends + reduced @ ends - rounding)
 
-    def proves_infeasible(self, lower: Array, upper: Array, ray: Array) -> bool:
+    def proves_infeasible(self, lower: Array, upper: Array, ray: Multipliers) -> bool:
         """True if these multipliers show that 0 > 0, with room for the rounding of the model itself."""
-        ray, nothing = ray / (np.abs(ray).max() or 1.0), np.zeros(len(lower))
-        return any(self.least(nothing, lower, upper, sign * ray)[0] > ROUNDING for sign in (1, -1))
+        values, nothing = ray.values / (np.abs(ray.values).max(initial=0) or 1.0), np.zeros(self._width)
+        return any(
+            self.least(nothing, lower, upper, Multipliers(ray.rows, sign * values)) > ROUNDING
+            for sign in (1, -1)
+        )
+
+    def _entries_times(self, rows: Indices, factors: Array) -> tuple[Indices, Array]:
+        """The columns and values of these rows' entries. SciPy's indexing would take longer than the LP."""
+        matrix, lengths = self._matrix, self._lengths[rows]
+        skipped = matrix.indptr[rows] - (np.cumsum(lengths) - lengths)
+        entries = np.repeat(skipped, lengths) + np.arange(lengths.sum())
+        return matrix.indices[entries], matrix.data[entries] * np.repeat(factors, lengths)

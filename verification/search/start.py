@@ -18,6 +18,7 @@ from verification.search.deadline import Deadline
 from verification.search.incumbent import Incumbent
 
 MAX_PENALTY = 1e4
+MOVES_AFTER_A_GAIN = 24
 
 
 class _Dispatch(NamedTuple):
@@ -33,6 +34,7 @@ class Heuristic:
 
     def __init__(self, market: Market, incumbent: Incumbent, deadline: Deadline) -> None:
         self._market, self._incumbent, self._deadline = market, incumbent, deadline
+        self._rng = np.random.default_rng(0)
         self._band = band = market.scaled_rules.tariffs
         self._totals = sparse.csr_array(band.totals @ market.billing)
         self._bill_of = sparse.csr_array(self._totals.T)
@@ -59,20 +61,31 @@ class Heuristic:
     def first_pass(self) -> None:
         self._descend(self._price_step(np.zeros_like(self._fixed))[0], 1.05, 1.2)
 
-    def improve(self, moves: int) -> None:
+    def improve(self, moves: int, deadline: Deadline | None = None) -> None:
         """Move a few neighbouring prices and descend again."""
-        rng, band = np.random.default_rng(0), self._band
+        self._deadline = deadline or self._deadline
+        rng, band = self._rng, self._band
         width = np.minimum(band.cap - band.floor, 2 * PRICE_SIZE).ravel()
         (free,) = np.nonzero(width)
         for _ in range(moves if self._incumbent and len(free) else 0):
             change = np.zeros_like(width)
             window = free[rng.integers(len(free)) :][: rng.choice([1, 1, 2, 3, 5])]
-            change[window] = rng.choice([-1, 1]) * np.exp(rng.uniform(np.log(0.03), np.log(0.5)))
+            change[window] = rng.choice([-1, 1]) * self._between(0.03, 0.5)
             prices = self._incumbent.best.tariffs / self._market.price_unit + (change * width).reshape(
                 band.cap.shape
             )
             start = band.ordered(np.clip(prices, band.floor, band.cap)).ravel()
-            self._descend(start, float(np.exp(rng.uniform(np.log(3), np.log(15)))), 1.5)
+            self._descend(start, self._between(3, 15), 1.5)
+
+    def explore(self, tariffs: Array, deadline: Deadline) -> None:
+        """Descend from these tariffs, in the case's units, and search a little around any gain."""
+        self._deadline, before = deadline, self._incumbent.profit
+        self._descend(tariffs.ravel() / self._market.price_unit, self._between(2, 15), 1.5)
+        if self._incumbent.profit > before:
+            self.improve(MOVES_AFTER_A_GAIN)
+
+    def _between(self, low: float, high: float) -> float:
+        return float(np.exp(self._rng.uniform(np.log(low), np.log(high))))
 
     def _descend(self, prices: Array, penalty: float, growth: float) -> None:
         to_beat, value = self._incumbent.profit / self._market.money_unit, -np.inf

@@ -2,7 +2,15 @@
 
 import numpy as np
 
-from experiments.runs.generator.drafts import CaseKind, Draft, Rng, bump, quarter_hours, scale_prices, start_warm
+from experiments.runs.generator.drafts import (
+    CaseKind,
+    Draft,
+    Rng,
+    bump,
+    quarter_hours,
+    scale_prices,
+    start_warm,
+)
 
 
 def _unchanged(draft: Draft, rng: Rng) -> None:

@@ -45,7 +45,7 @@ def add_levels(
             continue
         name = f"level_{follower.name}_{follower.block.variables[0].device}_t{period + 1}"
         names = [f"{name}_{step + 1}" for step in range(len(gaps))]
-        steps = milp.binaries(names.copy, len(gaps))
+        steps = milp.binaries(names.copy, ["level"] * len(gaps))
         terms: list[Term] = [(output[[period]], schedule), (sparse.csr_array(-gaps[None]), steps)]
         milp.rows([name].copy, terms, levels[0], levels[0])
         milp.rows(

@@ -1,45 +1,33 @@
 """Solving a MILP with HiGHS."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 import highspy
 import numpy as np
 
-from adg_agents.arrays import Array, Indices
 from adg_agents.lp.highs import HighsModel, Status
-from adg_agents.lp.program import LinearProgram
+from adg_agents.lp.milp.task import MilpState, MilpTask, Watcher
+
+# With a good start, HiGHS's own heuristics and restarts take most of the time and add nothing.
+WITH_A_START: dict[str, Any] = {
+    "mip_allow_restart": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
-@dataclass(frozen=True, eq=False)
-class MilpTask:
-    """Minimise the program's cost plus `offset`, with the `binaries` whole. `start` has values for those."""
-
-    program: LinearProgram
-    offset: float
-    binaries: Indices
-    start: Array | None
-    seconds: float
-    options: dict[str, Any] = field(default_factory=dict)
-
-
-@dataclass(frozen=True, eq=False)
-class MilpState:
-    """No solution costs less than `least`. The best so far costs `best`; its `values` may be left out."""
-
-    ending: Literal["running", "closed", "infeasible", "stopped", "failed"]
-    least: float = -np.inf
-    best: float = np.inf
-    values: Array | None = None
-
-
-# Hears the state now and then, and answers True to stop the search.
-Watcher = Callable[[MilpState], bool]
-
-
-def solve_milp(task: MilpTask, watch: Watcher) -> MilpState:
-    model = HighsModel(task.program, **{"presolve": "choose", "time_limit": task.seconds, **task.options})
+def solve(task: MilpTask, watch: Watcher) -> MilpState:
+    model = HighsModel(
+        task.program,
+        presolve="choose" if task.presolve else "off",
+        time_limit=task.seconds,
+        mip_rel_gap=task.relative_gap,
+        mip_abs_gap=task.absolute_gap,
+        **({} if task.start is None else WITH_A_START),
+    )
     highs = model.highs
     model.call(highs.changeObjectiveOffset, task.offset)
     model.make_integer(task.binaries)

@@ -1,7 +1,7 @@
-"""Solving a large MILP in a process of its own, which can be ended at any moment.
+"""Solving a MILP in a process of its own, which can be ended at any moment.
 
-HiGHS listens for an interrupt, and looks at its clock, only between steps that take many seconds on a large
-model.
+A solver listens for an interrupt, and looks at its clock, only between steps that take many seconds on a
+large model. Some also take Ctrl-C for themselves, or print.
 """
 
 import os
@@ -16,7 +16,8 @@ from time import monotonic
 from typing import IO
 
 from adg_agents.lp.highs import SolverError
-from adg_agents.lp.milp_solver import MilpState, MilpTask, Watcher, solve_milp
+from adg_agents.lp.milp.solvers import SolverName, solve_milp
+from adg_agents.lp.milp.task import MilpState, MilpTask, Watcher
 
 LOOK_SECONDS = 0.1
 # Past its time limit, the solver has this long to hand in its last state.
@@ -27,7 +28,7 @@ _CHILD = (
 )
 
 
-def solve_milp_apart(task: MilpTask, watch: Watcher) -> MilpState:
+def solve_milp_apart(solver: SolverName, task: MilpTask, watch: Watcher) -> MilpState:
     """Like `solve_milp`. When it is stopped, the last bound and solution that were reported stand."""
     end, known = monotonic() + task.seconds + GRACE_SECONDS, MilpState("running")
     command = [sys.executable, "-P", "-c", _CHILD]
@@ -36,7 +37,9 @@ def solve_milp_apart(task: MilpTask, watch: Watcher) -> MilpState:
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
     ) as child:
         news: queue.SimpleQueue[MilpState | SolverError] = queue.SimpleQueue()
-        talker = threading.Thread(target=_talk, args=(child.stdin, child.stdout, task, news), daemon=True)
+        talker = threading.Thread(
+            target=_talk, args=(child.stdin, child.stdout, (solver, task), news), daemon=True
+        )
         talker.start()
         try:
             while not watch(known) and monotonic() < end:
@@ -59,12 +62,12 @@ def solve_milp_apart(task: MilpTask, watch: Watcher) -> MilpState:
 def _talk(
     to_child: IO[bytes],
     from_child: IO[bytes],
-    task: MilpTask,
+    order: tuple[SolverName, MilpTask],
     news: "queue.SimpleQueue[MilpState | SolverError]",
 ) -> None:
     try:
         pickle.dump(sys.path, to_child)
-        pickle.dump(task, to_child)
+        pickle.dump(order, to_child)
         to_child.flush()
         while True:
             news.put(pickle.load(from_child))
@@ -76,12 +79,15 @@ def _talk(
 
 def serve() -> None:
     """The child's side."""
-    task, last_told = pickle.load(sys.stdin.buffer), 0.0
+    (solver, task), last_told = pickle.load(sys.stdin.buffer), 0.0
+    # Whatever the solver prints must not get among the messages.
+    to_parent = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
     def send(message: MilpState | SolverError) -> None:
-        pickle.dump(message, sys.stdout.buffer)
-        sys.stdout.buffer.flush()
+        pickle.dump(message, to_parent)
+        to_parent.flush()
 
     def tell(state: MilpState) -> bool:
         nonlocal last_told
@@ -91,7 +97,7 @@ def serve() -> None:
         return False
 
     try:
-        send(solve_milp(task, tell))
+        send(solve_milp(solver, task, tell))
     except SolverError as error:
         send(error)
     os._exit(0)

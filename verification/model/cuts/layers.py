@@ -1,0 +1,151 @@
+"""Cuts for a ramped generator. Its output is sliced into layers, each as high as one step at full ramp.
+
+A layer can fill only if the one beneath it is filled in the periods before and after. So a generator cannot
+pass for being half the time at full output and half the time at rest, and each layer's earnings are limited.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from adg_agents.arrays import Array, Indices
+from adg_agents.lp.tolerances import CANCELLATION, MARGIN
+from verification.model.conditions import Conditions
+from verification.model.cuts.earnings import Earnings
+from verification.model.followers import Follower
+from verification.model.linear import Linear
+from verification.model.milp_builder import Milp
+from verification.model.ranges import Range
+
+# A slower generator gets layers of several steps.
+MOST_LAYERS = 5
+
+
+def has_layers(follower: Follower) -> bool:
+    """It has one variable a period, and the same ramps in every period."""
+    ramp = follower.ramp
+    if not ramp or follower.block.size != len(ramp.lower) or len(follower.charges) > 1:
+        return False
+    rise, fall = ramp.rise.min(), ramp.fall.min()
+    # A step has no row where the bounds alone keep it.
+    rises = np.where(np.isinf(ramp.rise[1:]), ramp.upper[1:] - ramp.lower[:-1], ramp.rise[1:])
+    falls = np.where(np.isinf(ramp.fall[1:]), ramp.upper[:-1] - ramp.lower[1:], ramp.fall[1:])
+    rounding = CANCELLATION * np.abs(ramp.upper).max()
+    return bool(MARGIN < min(rise, fall) < np.inf and max(rises.max() - rise, falls.max() - fall) <= rounding)
+
+
+class _AtFullRamp(NamedTuple):
+    """A ramp's dual times each layer's output, at the step's higher and at its lower end: [step, layer]."""
+
+    higher: Linear
+    lower: Linear
+
+
+class Layers:
+    """Expressions by layer are flat, a period's layers after another's."""
+
+    def __init__(self, milp: Milp, conditions: Conditions, earnings: Earnings) -> None:
+        follower, ramp = conditions.follower, conditions.follower.ramp
+        assert ramp is not None, "only a ramped follower has layers"
+        self._milp, self._conditions, self._ramp = milp, conditions, ramp
+        self._periods = periods = len(ramp.lower)
+        rise, fall = ramp.rise.min(), ramp.fall.min()
+        self._levels = _levels_between(ramp.lower.min(), ramp.upper.max(), min(rise, fall))
+        self._heights = np.diff(self._levels)
+        ramp_duals = conditions.bounds.duals[periods:]
+        self._most_dual = max(ramp_duals.high.max(), -ramp_duals.low.min(), MARGIN)
+        self._period = np.repeat(np.arange(periods), len(self._heights))
+
+        reach = self._by_layer(conditions.bounds.activity[:periods])
+        columns = milp.helpers(reach.low, reach.high).reshape(periods, -1)
+        self._add_stacking(columns)
+        self._add_support(columns[1:], columns[:-1], rise)
+        self._add_support(columns[:-1], columns[1:], fall)
+
+        rising, falling = self._duals_by_step(-1), self._duals_by_step(+1)
+        output, price, cost = Linear.of(columns), follower.charges[0].price, follower.block.program.cost
+        margin = self._margin(self._at_full_ramp(rising, rise), self._at_full_ramp(falling, fall))
+        costs = cost[self._period]
+        earnings.limit(margin + costs * output, output, reach, price[self._period], break_even=costs)
+
+        # Whatever the price exceeds the cost by, some limit on more output takes up.
+        held_back = (
+            Linear.of(conditions.duals_at(-1)[:periods]) + Linear.of(rising[:-1]) + Linear.of(falling[1:])
+        )
+        movable = np.flatnonzero(ramp.lower < ramp.upper)
+        milp.cut(earnings.excess_over(price, cost)[movable], held_back[movable])
+
+    def _sliced(self, outputs: Array) -> Array:
+        """How much of each layer these outputs fill: [output, layer]."""
+        return np.clip(outputs[:, None] - self._levels[:-1], 0, self._heights)
+
+    def _by_layer(self, outputs: Range) -> Range:
+        return Range(self._sliced(outputs.low).ravel(), self._sliced(outputs.high).ravel())
+
+    def _add_stacking(self, columns: Indices) -> None:
+        """The layers add up to the output, and fill from the bottom."""
+        terms = [(1.0, self._conditions.schedule), *((-1.0, layer) for layer in columns.T)]
+        names = self._conditions.follower.names
+        self._milp.rows(lambda: names("layers", np.arange(self._periods)), terms, *self._levels[[0, 0]])
+        ratios = np.tile(self._heights[1:] / self._heights[:-1], self._periods)
+        self._milp.cut(Linear.of(columns[:, 1:]), ratios * Linear.of(columns[:, :-1]))
+
+    def _add_support(self, higher: Indices, lower: Indices, step: float) -> None:
+        """A layer holds no more than does, in the neighbouring period, the one a step beneath it."""
+        beneath = np.ceil(step / self._heights[0] - CANCELLATION)
+        if beneath < len(self._heights):
+            self._milp.cut(Linear.of(higher[:, int(beneath) :]), Linear.of(lower[:, : -int(beneath)]))
+
+    def _duals_by_step(self, sign: int) -> Indices:
+        """The columns of the step into each period, and of one past the last; −1 where there is none."""
+        columns = np.full(self._periods + 1, -1)
+        columns[self._ramp.steps] = self._conditions.duals_at(sign)[self._periods :]
+        return columns
+
+    def _at_full_ramp(self, duals: Indices, step: float) -> _AtFullRamp:
+        """Where the dual is not zero, the two outputs are one step apart, so one set of columns serves both.
+
+        They are the dual times the filled share of each slice of the higher output. Slices end at the levels,
+        and a step above them.
+        """
+        milp, levels, live = self._milp, self._levels, duals >= 0
+        step = min(step, levels[-1] - levels[0])
+        ends = _distinct(np.concatenate([levels, levels + step]).clip(levels[0] + step, levels[-1]))
+        shares = np.full((len(duals), len(ends)), -1)
+        shares[:, 0] = duals
+        most = np.full(live.sum() * (len(ends) - 1), self._most_dual)
+        shares[live, 1:] = milp.helpers(np.zeros(len(most)), most).reshape(live.sum(), len(ends) - 1)
+        milp.cut(Linear.of(shares[live, 1:]), Linear.of(shares[live, :-1]))
+
+        def times_layers(outputs: Array) -> Linear:
+            gained = np.diff(self._sliced(outputs), axis=0, prepend=0)
+            gained[gained < CANCELLATION * np.abs(levels).max()] = 0
+            return Linear.of(shares).combined(sparse.kron(sparse.eye_array(len(duals)), gained.T, "csr"))
+
+        return _AtFullRamp(times_layers(ends), times_layers(ends - step))
+
+    def _margin(self, rising: _AtFullRamp, falling: _AtFullRamp) -> Linear:
+        """(price − cost) × each layer's output: stationarity, with every dual multiplied by that output."""
+        into = np.arange(len(self._period))
+        out_of = into + len(self._heights)
+        filled = self._by_layer(Range(self._ramp.lower, self._ramp.upper))
+        at_bounds = self._conditions.duals_times(self._period, filled)
+        return (
+            rising.higher[into]
+            - falling.lower[into]
+            - rising.lower[out_of]
+            + falling.higher[out_of]
+            - at_bounds
+        )
+
+
+def _levels_between(bottom: float, top: float, step: float) -> Array:
+    height = step * np.ceil((top - bottom) / step / MOST_LAYERS - CANCELLATION)
+    return _distinct(np.append(bottom + height * np.arange(MOST_LAYERS), top).clip(max=top))
+
+
+def _distinct(levels: Array) -> Array:
+    """In order, and without those that only rounding tells apart."""
+    levels = np.sort(levels)
+    return levels[np.diff(levels, append=np.inf) > CANCELLATION * np.abs(levels).max()]

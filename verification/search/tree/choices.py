@@ -1,0 +1,51 @@
+"""The relaxation with some of the model's choices made."""
+
+import numpy as np
+from scipy import sparse
+
+from adg_agents.arrays import Array
+from adg_agents.lp.tolerances import MARGIN
+from verification.model.disjunctions import Disjunctions
+from verification.search.deadline import Deadline
+from verification.search.lazy_lp import LazyLp, Relaxed
+
+# For each choice, the side that is taken: 0, 1 or OPEN.
+Sides = np.ndarray
+OPEN = -1
+
+
+class Choices:
+    def __init__(self, form: Disjunctions, deadline: Deadline) -> None:
+        program, self._holds = form.program, form.holds
+        height, width = program.matrix.shape
+        self._count = form.count
+        self._lp = LazyLp(program, np.isin(width + np.arange(height), form.holds.limit), form.cuts, deadline)
+        lower, upper = program.limit_ends()
+        # With the lower ends negated, every hold lowers one of these.
+        self._ends = np.concatenate([upper, -lower])
+        self._end_of_hold = form.holds.limit + len(upper) * (form.holds.sign < 0)
+        self._activities = sparse.csr_array(
+            program.limit_matrix()[form.holds.limit] * form.holds.sign[:, None]
+        )
+
+    def all_open(self) -> Sides:
+        return np.full(self._count, OPEN, np.int8)
+
+    def solve(self, sides: Sides, passes: int, cutoff: float) -> Relaxed:
+        holds, ends = self._holds, self._ends.copy()
+        (held,) = np.nonzero(sides[holds.choice] == holds.side)
+        np.minimum.at(ends, self._end_of_hold[held], holds.tight[held])
+        upper, lower = ends[: len(ends) // 2], -ends[len(ends) // 2 :]
+        if (lower > upper + MARGIN).any():
+            return Relaxed(np.inf)
+        # Ends that cross by less may do so by rounding alone.
+        self._lp.set_limits(np.minimum(lower, upper), np.maximum(lower, upper))
+        return self._lp.solve(passes, cutoff)
+
+    def misses(self, values: Array) -> Array:
+        """How far these values are from each side of each choice: [side, choice]."""
+        holds, misses = self._holds, np.zeros(2 * self._count)
+        np.maximum.at(
+            misses, holds.side * self._count + holds.choice, self._activities @ values - holds.tight
+        )
+        return misses.reshape(2, -1)

@@ -1,0 +1,63 @@
+"""The nodes that wait, and the order in which they are taken up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from verification.search.tree.choices import Sides
+
+# A sweep takes up at least this share of the nodes, and closes at least this share of the gap.
+SHARE_OF_NODES, SHARE_OF_GAP = 0.5, 0.15
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The choice that made a node, how far its parent's solution breached it, and what that cost."""
+
+    choice: int
+    breach: float
+    cost: float
+
+
+@dataclass(eq=False)
+class Node:
+    """No point on these sides costs less than `least`."""
+
+    least: float
+    sides: Sides
+    origin: Origin | None = None
+
+
+class Frontier:
+    """Sweeps the tree depth first, but puts off each node whose bound is past a level. Then the level rises.
+
+    So the worst bound improves as in a best-first search, and yet each LP starts from a close relative's.
+    """
+
+    def __init__(self, root: Node) -> None:
+        self._stack, self._put_off = [root], list[Node]()
+        self._level = -np.inf
+
+    @property
+    def least(self) -> float:
+        return min((node.least for node in (*self._stack, *self._put_off)), default=np.inf)
+
+    def peek(self, cutoff: float) -> Node | None:
+        """The next node. It counts as waiting until it is replaced."""
+        while self._stack or self._put_off:
+            if not self._stack:
+                self._begin_sweep(cutoff)
+            if not self._level < self._stack[-1].least < cutoff:
+                return self._stack[-1]
+            self._put_off.append(self._stack.pop())
+        return None
+
+    def replace(self, children: list[Node]) -> None:
+        """Of the node that `peek` gave. The first child comes next."""
+        self._stack[-1:] = children[::-1]
+
+    def _begin_sweep(self, cutoff: float) -> None:
+        self._stack, self._put_off = self._put_off[::-1], []
+        bounds = np.sort([node.least for node in self._stack])
+        part_way = (1 - SHARE_OF_GAP) * bounds[0] + SHARE_OF_GAP * cutoff
+        self._level = max(bounds[int(SHARE_OF_NODES * (len(bounds) - 1))], part_way)

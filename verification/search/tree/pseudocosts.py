@@ -1,0 +1,42 @@
+"""Guessing how much a choice will raise the LP's cost, from what it and others of its kind have done."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from adg_agents.arrays import Array, Indices
+from adg_agents.lp.tolerances import TOUCHING
+
+# An untried choice is taken to be this much better than its kind, and an untried kind than the usual, so that
+# each gets its turn.
+HOPE_FOR_CHOICE, HOPE_FOR_KIND = 1.5, 2.0
+
+
+class Pseudocosts:
+    """Rises are kept for each unit of *breach*: the product of a point's distances from a choice's sides."""
+
+    def __init__(self, kinds: Sequence[str]) -> None:
+        names, self._kind = np.unique(kinds, return_inverse=True)
+        self._total, self._count = np.zeros((2, 2, len(kinds)))
+        self._kind_total, self._kind_count = np.zeros((2, 2, len(names)))
+
+    def learn(self, choice: int, side: int, breach: float, rise: float) -> None:
+        if breach < TOUCHING or not np.isfinite(rise):
+            return
+        rate = max(rise, 0.0) / breach
+        if not self._count[side, choice]:
+            self._kind_total[side, self._kind[choice]] += rate
+            self._kind_count[side, self._kind[choice]] += 1
+        self._total[side, choice] += rate
+        self._count[side, choice] += 1
+
+    def are_known(self, choices: Indices) -> np.ndarray:
+        return np.asarray(self._count[:, choices].all(axis=0))
+
+    def rises(self, choices: Indices, breaches: Array) -> Array:
+        """[side, choice]"""
+        usual = self._total.sum() / max(self._count.sum(), 1) or 1.0
+        by_kind = (self._kind_total + HOPE_FOR_KIND * usual) / (self._kind_count + 1)
+        count = self._count[:, choices]
+        own = self._total[:, choices] / np.maximum(count, 1)
+        return np.where(count > 0, own, HOPE_FOR_CHOICE * by_kind[:, self._kind[choices]]) * breaches
