@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from adg_agents.case import CaseSource
 from adg_agents.errors import InputError
+from adg_agents.lp.milp.solvers import SolverName
 from adg_agents.lp.solvers import Backend
 from adg_agents.protocol.casting import Behaviours
 from adg_agents.protocol.strategy import STRATEGIES, Strategy
@@ -75,6 +76,7 @@ def compare_strategies(
     lp: Backend = "scipy",
     behaviours: Behaviours | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
+    solver: SolverName = "highs",
     stop_at_gap: float | None = None,
     out: str | Path | None = None,
     jobs: int | None = None,
@@ -90,6 +92,7 @@ def compare_strategies(
         "lp": lp,
         "behaviours": behaviours,
         "time_limit": time_limit,
+        "solver": solver,
         "stop_at_gap": stop_at_gap,
     }
     return carry_out(

@@ -63,6 +63,7 @@ def check(
     assignments: options.SetOption = None,
     gap: Annotated[bool, typer.Option("--gap", help="Also solve exactly, and give the gap.")] = False,
     time_limit: options.TimeLimitOption = DEFAULT_TIME_LIMIT,
+    solver: options.SolverOption = options.Solver.highs,
     as_json: options.JsonOption = False,
     column: Column = None,
     buyback_column: BuybackColumn = None,
@@ -115,7 +116,7 @@ def check(
     exact = comparison = None
     if gap and graded.feasible:
         with working() as tell:
-            exact = solve_with_progress(loaded, tell, time_limit, start=graded.outcome)
+            exact = solve_with_progress(loaded, tell, time_limit, start=graded.outcome, solver=solver.value)
         comparison = compare(graded.profit, exact)
     for warning in first_few(graded.audit.warnings if graded.audit else ()):
         warn(in_display_units(warning, loaded))

@@ -33,6 +33,7 @@ def compare(
     lp: options.LpOption = options.Lp.scipy,
     behaviour: options.BehaviourOption = None,
     time_limit: options.TimeLimitOption = DEFAULT_TIME_LIMIT,
+    solver: options.SolverOption = options.Solver.highs,
     stop_at_gap: options.StopAtGapOption = None,
     jobs: studies.JobsOption = None,
     out: options.OutOption = None,
@@ -53,6 +54,7 @@ def compare(
         "lp": lp.value,
         "behaviours": options.behaviours(behaviour),
         "time_limit": time_limit,
+        "solver": solver.value,
         "stop_at_gap": stop_at_gap,
     }
     with studies.progress_bar() as progress:

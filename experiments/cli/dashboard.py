@@ -24,6 +24,7 @@ def dashboard(
     seed: options.SeedOption = 0,
     lp: options.LpOption = options.Lp.scipy,
     time_limit: options.TimeLimitOption = 30,
+    solver: options.SolverOption = options.Solver.highs,
     port: PortOption = 8765,
 ) -> None:
     """Watch a negotiation live in a browser."""
@@ -42,6 +43,7 @@ def dashboard(
         seed=seed,
         lp=lp.value,
         time_limit=time_limit,
+        solver=solver.value,
     )
     with server.listen(port) as listener:
         with working() as tell:

@@ -16,6 +16,12 @@ class Lp(StrEnum):
     highspy = "highspy"
 
 
+class Solver(StrEnum):
+    highs = "highs"
+    scip = "scip"
+    gurobi = "gurobi"
+
+
 class FigureFormat(StrEnum):
     png = "png"
     svg = "svg"
@@ -106,6 +112,9 @@ BehaviourOption = Annotated[
 ]
 TimeLimitOption = Annotated[
     float, typer.Option("--time-limit", metavar="SECONDS", callback=_seconds, help="For the exact solve.")
+]
+SolverOption = Annotated[
+    Solver, typer.Option("--solver", help="For the exact solve. scip and gurobi are optional extras.")
 ]
 StopAtGapOption = Annotated[
     float | None,

@@ -37,6 +37,7 @@ def run(
     lp: options.LpOption = Lp.scipy,
     behaviour: options.BehaviourOption = None,
     time_limit: options.TimeLimitOption = DEFAULT_TIME_LIMIT,
+    solver: options.SolverOption = options.Solver.highs,
     stop_at_gap: options.StopAtGapOption = None,
     big_m: options.BigMOption = None,
     out: options.OutOption = None,
@@ -48,7 +49,7 @@ def run(
     """Negotiate, solve exactly, compare, and store tables and plots."""
     output = _Output(out, overwrite, None if no_plots else figure_format, as_json, always_store=True)
     settings = _negotiation_settings(strategy, rounds, seed, lp, behaviour)
-    settings |= {"time_limit": time_limit, "stop_at_gap": stop_at_gap, "big_m": big_m}
+    settings |= {"time_limit": time_limit, "stop_at_gap": stop_at_gap, "big_m": big_m, "solver": solver.value}
     output.deliver(_compute(output.prepare(case, assignments), **settings))
 
 
@@ -76,6 +77,7 @@ def exact(
     case: options.CaseArgument,
     assignments: options.SetOption = None,
     time_limit: options.TimeLimitOption = DEFAULT_TIME_LIMIT,
+    solver: options.SolverOption = options.Solver.highs,
     big_m: options.BigMOption = None,
     write_model: WriteModelOption = None,
     out: options.OutOption = None,
@@ -89,7 +91,7 @@ def exact(
     loaded = output.prepare(case, assignments)
     if write_model:
         _write_model(loaded, write_model, big_m, overwrite)
-    output.deliver(_compute(loaded, negotiate=False, time_limit=time_limit, big_m=big_m))
+    output.deliver(_compute(loaded, negotiate=False, time_limit=time_limit, big_m=big_m, solver=solver.value))
 
 
 def _negotiation_settings(

@@ -25,6 +25,9 @@ def sweep(
         float | None,
         typer.Option("--time-limit", metavar="SECONDS", help="In place of the study's time_limit."),
     ] = None,
+    solver: Annotated[
+        options.Solver | None, typer.Option("--solver", help="In place of the study's solver.")
+    ] = None,
     stop_at_gap: options.StopAtGapOption = None,
     overwrite: studies.ReplaceOption = False,
     retry_failed: Annotated[bool, typer.Option("--retry-failed", help="Run the failed rows again.")] = False,
@@ -35,7 +38,13 @@ def sweep(
     from experiments.studies.planning import plan_study
     from experiments.sweeps import carry_out
 
-    given = {"rounds": rounds, "lp": lp and lp.value, "time_limit": time_limit, "stop_at_gap": stop_at_gap}
+    given = {
+        "rounds": rounds,
+        "lp": lp and lp.value,
+        "time_limit": time_limit,
+        "solver": solver and solver.value,
+        "stop_at_gap": stop_at_gap,
+    }
     settings = {name: value for name, value in given.items() if value is not None}
     with studies.resumable(out), studies.progress_bar() as progress:
         plan = plan_study(study, settings, overrides=options.overrides(assignments), progress=progress)

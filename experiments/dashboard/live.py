@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from adg_agents.case import BUILTIN_CASES, Case, load_case
 from adg_agents.errors import InfeasibleError
+from adg_agents.lp.milp.solvers import SolverName
 from adg_agents.lp.solvers import Backend
 from adg_agents.protocol.choices import Choice
 from adg_agents.protocol.model import NegotiationModel
@@ -29,6 +30,7 @@ class Menu:
     seed: int
     lp: Backend
     time_limit: float
+    solver: SolverName = "highs"
     _solved: dict[str, Exact] = field(default_factory=dict)
     _solving: threading.Lock = field(default_factory=threading.Lock)
 
@@ -43,6 +45,7 @@ class Menu:
         seed: int,
         lp: Backend,
         time_limit: float,
+        solver: SolverName = "highs",
     ) -> Self:
         strategy_class(strategy)
         cases = {case: load_case(case, overrides)}
@@ -51,7 +54,7 @@ class Menu:
         strategies = {first.name: first} | {
             name: Choice(name) for name in BUILT_IN_STRATEGIES if name != first.name
         }
-        return cls(cases, strategies, rounds, seed, lp, time_limit)
+        return cls(cases, strategies, rounds, seed, lp, time_limit, solver)
 
     def prepare(self, tell: StageListener) -> None:
         """Solve the first case, so that an infeasible one is refused before there is a page."""
@@ -66,7 +69,9 @@ class Menu:
         """Solved once, however many pages ask."""
         with self._solving:
             if case not in self._solved:
-                self._solved[case] = solve_with_progress(self.cases[case], tell, self.time_limit)
+                self._solved[case] = solve_with_progress(
+                    self.cases[case], tell, self.time_limit, solver=self.solver
+                )
         return self._solved[case]
 
 

@@ -13,6 +13,7 @@ import adg_agents
 from adg_agents.case import Case, CaseSource, load_case
 from adg_agents.errors import InfeasibleError, InputError
 from adg_agents.interrupts import deferred_interrupt
+from adg_agents.lp.milp.solvers import SolverName, check_solver
 from adg_agents.lp.solvers import Backend
 from adg_agents.protocol.casting import Behaviours, behaviour_makers
 from adg_agents.protocol.choices import name_in_results
@@ -45,6 +46,7 @@ def run(
     time_limit: float = DEFAULT_TIME_LIMIT,
     stop_at_gap: float | None = None,
     big_m: float | None = None,
+    solver: SolverName = "highs",
     negotiate: bool = True,
     exact: bool = True,
     progress: StageListener | None = None,
@@ -76,6 +78,9 @@ def run(
         if big_m is not None:
             refuse_firm_prices(case)
         settings |= {"time_limit": time_limit if math.isfinite(time_limit) else None, "big_m": big_m}
+        check_solver(solver)
+        if solver != "highs":
+            settings["solver"] = solver
     if stop_at_gap is not None:
         _check_gap(stop_at_gap, has_both=negotiate and exact)
         settings["stop_at_gap"] = stop_at_gap
@@ -96,7 +101,7 @@ def run(
 
     within_gap = None
     if stop_at_gap is not None:
-        solved = solve_with_progress(case, tell, time_limit, big_m=big_m)
+        solved = solve_with_progress(case, tell, time_limit, big_m=big_m, solver=solver)
         result, within_gap = replace(result, exact=solved), partial(_is_within, stop_at_gap, solved)
         if solved.interrupted:
             reason = "the exact solve before it was stopped"
@@ -123,7 +128,7 @@ def run(
             time_limit = min(time_limit, SECONDS_AFTER_INTERRUPT)
 
     if exact and result.exact is None:
-        result = replace(result, exact=solve_with_progress(case, tell, time_limit, start, big_m))
+        result = replace(result, exact=solve_with_progress(case, tell, time_limit, start, big_m, solver))
     if start and result.exact and result.exact.proven and result.exact.status == "infeasible":
         raise AuditError("the exact solve calls the case infeasible, yet an outcome passed its audit")
     return result
@@ -135,6 +140,7 @@ def solve_with_progress(
     time_limit: float,
     start: Outcome | None = None,
     big_m: float | None = None,
+    solver: SolverName = "highs",
 ) -> Exact:
     """`start` must have passed its audit."""
     stage = "Solving exactly" if big_m is None else "Solving the printed formulation (unproven)"
@@ -145,6 +151,7 @@ def solve_with_progress(
         # The printed formulation is there to show what it finds unaided.
         start=start if big_m is None else None,
         big_m=big_m,
+        solver=solver,
         progress=lambda best, bound: tell(stage, f"profit {amount(best)}, bound {amount(bound)}"),
     )
     if exact.audit and not exact.audit.passed:

@@ -131,7 +131,7 @@ def _set_up(folder: StudyFolder, overwrite: bool) -> StudyFolder:
 
 
 def _changes(old: Manifest, new: Manifest) -> str:
-    settings = ("vary", "seeds", "rounds", "lp", "exact", "time_limit", "behaviours", "stop_at_gap")
+    settings = ("vary", "seeds", "rounds", "lp", "exact", "time_limit", "solver", "behaviours", "stop_at_gap")
     changed = [name for name in settings if getattr(old, name) != getattr(new, name)]
     if [each.name for each in old.strategies] != [each.name for each in new.strategies]:
         changed.append("strategies")

@@ -11,6 +11,7 @@ from typing import Any
 from adg_agents.case import Case, CaseSource, load_case
 from adg_agents.case.parsed_input import Fault
 from adg_agents.errors import InputError
+from adg_agents.lp.milp.solvers import check_solver
 from experiments.studies.axes import MAX_CASES, Axis
 from experiments.studies.casts import Cast, Caster
 from experiments.studies.dotted_keys import is_agents_key
@@ -136,10 +137,15 @@ def _strategy_id(study: Study, strategy: Packed) -> str:
 def _cast_id(study: Study, cast: Cast) -> str:
     settings, additions = study.settings, cast.additions
     if settings.stop_at_gap is not None:
-        # The time limit decides the bound.
-        additions["stop_at_gap"] = [settings.stop_at_gap, _time_limit(study)]
+        additions["stop_at_gap"] = [settings.stop_at_gap, *_what_decides_the_bound(study)]
     plain = _strategy_id(study, cast.strategy)
     return id_of([plain, additions]) if additions else plain
+
+
+def _what_decides_the_bound(study: Study) -> list[object]:
+    """The default solver goes unnamed, so that the ids of stored sweeps stay as they are."""
+    settings = study.settings
+    return [_time_limit(study), *[settings.solver] * (settings.exact and settings.solver != "highs")]
 
 
 def _time_limit(study: Study) -> float | None:
@@ -149,6 +155,8 @@ def _time_limit(study: Study) -> float | None:
 
 def _manifest(study: Study, cases: list[CaseEntry]) -> Manifest:
     settings, time_limit = study.settings, _time_limit(study)
+    if settings.exact:
+        check_solver(settings.solver)
     columns = _axes(study) if study.lists_cases else study.vary
     return Manifest(
         name=study.name,
@@ -164,10 +172,11 @@ def _manifest(study: Study, cases: list[CaseEntry]) -> Manifest:
         lp=settings.lp,
         exact=settings.exact,
         time_limit=time_limit,
-        solver_id=id_of([settings.exact, time_limit]),
+        solver_id=id_of([settings.exact, *_what_decides_the_bound(study)]),
         cases=tuple(cases),
         behaviours={name: behaviour.name for name, behaviour in study.behaviours.items()},
         stop_at_gap=settings.stop_at_gap,
+        solver=settings.solver,
     )
 
 

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from adg_agents.lp.milp.solvers import SolverName
 from experiments.versions import library_versions
 from verification import Comparison, Exact, compare
 
@@ -81,6 +82,7 @@ class Manifest(Record):
     cases: tuple[CaseEntry, ...]
     behaviours: dict[str, str] = {}
     stop_at_gap: float | None = None
+    solver: SolverName = "highs"
 
     @model_validator(mode="after")
     def _a_case_for_each_combination(self) -> Self:

@@ -64,7 +64,11 @@ def _reference_tasks(folder: StudyFolder, case_ids: list[str]) -> Iterator[Task]
     manifest = folder.manifest
     for case_id in case_ids:
         yield ReferenceTask(
-            load_case(folder.case_file(case_id)), case_id, manifest.exact, manifest.time_limit
+            load_case(folder.case_file(case_id)),
+            case_id,
+            manifest.exact,
+            manifest.time_limit,
+            manifest.solver,
         )
 
 

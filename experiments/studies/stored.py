@@ -63,6 +63,8 @@ class StoredSweep:
         settings = self.manifest.model_dump(include={"seeds", "rounds", "lp", "exact", "time_limit"})
         if self.manifest.behaviours:
             settings["behaviours"] = self.manifest.behaviours
+        if self.manifest.solver != "highs":
+            settings["solver"] = self.manifest.solver
         if self.manifest.stop_at_gap is not None:
             settings["stop_at_gap"] = self.manifest.stop_at_gap
         document = {

@@ -14,6 +14,7 @@ from adg_agents.case.faults import faults_of
 from adg_agents.case.parsed_input import Fault, ParsedInput
 from adg_agents.case.quantities import Number, as_list, describe
 from adg_agents.errors import InputError
+from adg_agents.lp.milp.solvers import SolverName
 from adg_agents.protocol.choices import rejoined, split_choices
 from adg_agents.protocol.strategy import Strategy, strategy_class
 from experiments.defaults import DEFAULT_ROUNDS, DEFAULT_STRATEGY, DEFAULT_TIME_LIMIT
@@ -72,6 +73,7 @@ class Settings(BaseModel):
     exact: bool = True
     lp: Literal["scipy", "highspy"] = "scipy"
     time_limit: Annotated[float, PlainValidator(_seconds)] = DEFAULT_TIME_LIMIT
+    solver: SolverName = "highs"
     stop_at_gap: Annotated[float | None, PlainValidator(_gap)] = None
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from adg_agents.case import Case
 from adg_agents.errors import InfeasibleError, InputError
 from adg_agents.game.outcome import Outcome
+from adg_agents.lp.milp.solvers import SolverName
 from adg_agents.lp.solvers import Backend
 from experiments.storage.formats import strict
 from experiments.studies.casts import Cast
@@ -49,6 +50,7 @@ class ReferenceTask(Task):
     case_id: str
     exact: bool
     time_limit: float | None
+    solver: SolverName = "highs"
 
     def ended(self, status: Any, reason: str) -> ReferenceRecord:
         return ReferenceRecord(status=status, reason=reason)
@@ -58,7 +60,7 @@ class ReferenceTask(Task):
         costs = {"central_cost": central.cost, "central_microgrid_cost": central.microgrid_cost.to_dict()}
         if not self.exact:
             return ReferenceRecord(status="skipped", **costs)
-        exact = solve_exact(self.case, time_limit=self.time_limit or math.inf)
+        exact = solve_exact(self.case, time_limit=self.time_limit or math.inf, solver=self.solver)
         if exact.interrupted:
             raise KeyboardInterrupt
         return ReferenceRecord(

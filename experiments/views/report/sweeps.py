@@ -70,7 +70,7 @@ def _settings(sweep: StoredSweep) -> TextTable:
     rows = [
         ["Seeds", ", ".join(map(str, manifest.seeds[:20])) + ", …" * (len(manifest.seeds) > 20)],
         ["Microgrids' solver", manifest.lp],
-        ["Exact solve", limit if manifest.exact else "not run"],
+        ["Exact solve", f"{manifest.solver}, {limit}" if manifest.exact else "not run"],
         *([f"Behaviour of {name}", behaviour] for name, behaviour in manifest.behaviours.items()),
         *([["Stop at gap", f"{manifest.stop_at_gap:g}"]] if manifest.stop_at_gap is not None else []),
         *([name, ", ".join(versions)] for name, versions in wording.versions_used(sweep).items()),
