@@ -16,16 +16,15 @@ from adg_agents.lp.tolerances import STALL
 from adg_agents.protocol.messages import Offer
 from adg_agents.protocol.parameters import About
 from adg_agents.protocol.strategy import Moves, Strategy
-from adg_agents.strategies.penalty.descent import clearing_prices, descend
+from adg_agents.strategies.penalty.climb import TIDYING_PENALTY
+from adg_agents.strategies.penalty.descent import CAREFUL, QUICK, clearing_prices, descend
 from adg_agents.strategies.penalty.explorer import Explorer, Point
 from adg_agents.strategies.penalty.firmly import firmly
 from adg_agents.strategies.penalty.scale import Openings
-from adg_agents.strategies.penalty.search import TIDYING_PENALTY, Search
+from adg_agents.strategies.penalty.search import Search
 
 RESTARTS = 8
 PATIENCE_PER_PERIOD, LEAST_PATIENCE, MOST_PATIENCE = 150, 400, 1900
-# Beyond this many microgrids × periods a round is dear, and the search is cut short.
-FULL_SEARCH_SIZE = 100
 
 
 class Penalty(Strategy):
@@ -34,7 +33,7 @@ class Penalty(Strategy):
     patience: Annotated[
         int | None,
         About(
-            "Search until this many rounds pass without a gain. By default it follows the case's size.",
+            "Search until this many rounds pass without a gain. By default it follows the number of prices.",
             at_least=0,
         ),
     ] = None
@@ -63,7 +62,7 @@ class Penalty(Strategy):
             return
         search = Search(explorer, self.rng, first)
         explorer.phase = "first pass"
-        point = yield from descend(explorer, clearing, self.first_penalty)
+        point = yield from descend(explorer, clearing, self.first_penalty, pace=CAREFUL)
         explorer.stand_on_agreements()
         yield from search.consider(point)
 
@@ -80,9 +79,7 @@ class Penalty(Strategy):
             return last_gain + self.patience
         rules = self.rules
         patience = min(max(PATIENCE_PER_PERIOD * rules.tariffs.length, LEAST_PATIENCE), MOST_PATIENCE)
-        end = last_gain + patience * rules.tariffs.count**0.5 * (2 if last_gain else 1)
-        size = len(rules.microgrids) * rules.periods
-        return float(end if size <= FULL_SEARCH_SIZE else min(end, 4000 * (FULL_SEARCH_SIZE / size) ** 2))
+        return float(last_gain + patience * rules.tariffs.count**0.5 * (2 if last_gain else 1))
 
     def _first_agreement(
         self, explorer: Explorer, clearing: Array, openings: Openings
@@ -93,7 +90,7 @@ class Penalty(Strategy):
         starts = [(clearing, 3.0), (band.cap, TIDYING_PENALTY), (band.floor, TIDYING_PENALTY)]
         starts += [(band.lawful(self.rng.uniform(band.floor, band.cap)), 2.0) for _ in range(RESTARTS)]
         for tariffs, penalty in starts:
-            point = yield from descend(explorer, band.by_microgrid(tariffs), penalty, growth=3.0)
+            point = yield from descend(explorer, band.by_microgrid(tariffs), penalty, pace=QUICK)
             if point and (yield from explorer.propose(point)):
                 self.obstacle = None
                 return point

@@ -69,9 +69,11 @@ class Pairs(Candidates):
         self._periods = periods
         self._singles: dict[int, dict[int, list[PriceChange]]] = {}  # by tariff, then by price
 
-    def combine(self, tariff: int, index: int, kinks: list[PriceChange]) -> None:
-        """Take note of the best kinks of one price, and pair them with its neighbours'."""
-        singles = self._singles.setdefault(tariff, {})
+    def combine(self, kinks: list[PriceChange]) -> None:
+        """Take note of a line's best kinks if it is one price's, and pair them with its neighbours'."""
+        if not kinks or kinks[0].changed.sum() != 1:
+            return
+        singles, index = self._singles.setdefault(kinks[0].tariff, {}), int(kinks[0].changed.argmax())
         singles[index] = kinks
         others = [
             other

@@ -1,61 +1,96 @@
 """One descent: maximise profit − penalty × regret by turns, raising the penalty until regret is zero."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from adg_agents.arrays import Array
+from adg_agents.game.rules import Rules
 from adg_agents.game.tariffs import Tariffs
 from adg_agents.lp.tolerances import STALL
 from adg_agents.protocol.strategy import Moves
 from adg_agents.strategies.penalty.explorer import Explorer, Point
 
-GROWTH = 1.2
+
+class Pace(NamedTuple):
+    """How fast the penalty grows, and how many offers a step gets before the next takes its turn.
+
+    A `hasty` descent ends at its first agreement, though its last turns might still gain a little.
+    """
+
+    growth: float
+    offers: int
+    hasty: bool = False
+
+
+QUICK, CAREFUL = Pace(3.0, 3, hasty=True), Pace(1.2, 3)
+# Once much is remembered, a rough step on what is known gets further for its rounds than a confirmed one.
+SEARCHING = Pace(1.5, 1)
+FIRST_OFFERS, OFFERS_ON_A_LONG_HORIZON, OFFERS_TO_CONFIRM, OFFERS_TO_CLEAR = 3, 5, 40, 30
 # Past this penalty little is left to trade off, so it may rise fast. But a step must then be confirmed before
 # the next, since prices that a rough step has thrown off will not come back.
 HIGH_PENALTY, FAST_GROWTH = 100.0, 3.0
-OFFERS_PER_STEP, OFFERS_TO_CONFIRM = 5, 40
 MAX_PENALTY = 1e5
 MAX_TURNS = 1000
+# A descent is given up when this many more turns like its last would not take it to its target.
+HOPEFUL_TURNS = 5
 # A descent is stuck when, past this penalty, raising it leaves the regret as it was.
 STUCK_PENALTY = 30.0
 ESCAPES = 3
 
 
 def descend(
-    explorer: Explorer, prices: Array, penalty: float, to_beat: float = -np.inf, growth: float = GROWTH
+    explorer: Explorer, prices: Array, penalty: float, to_beat: float = -np.inf, pace: Pace = SEARCHING
 ) -> Moves[Point | None]:
-    """None if regret never vanishes, or on stalling below `to_beat`: a higher penalty only costs more."""
+    """None if regret never vanishes, or on slowing down below `to_beat`: a higher penalty only costs more."""
     rules, value, last_regret, escapes = explorer.rules, -np.inf, np.inf, 0
-    for _ in range(MAX_TURNS):
+    usual_offers = OFFERS_ON_A_LONG_HORIZON if explorer.is_long else pace.offers
+    for turn in range(MAX_TURNS):
         high = penalty >= HIGH_PENALTY
-        offers = OFFERS_TO_CONFIRM if high else OFFERS_PER_STEP
+        offers = OFFERS_TO_CONFIRM if high else usual_offers if turn else max(usual_offers, FIRST_OFFERS)
         explorer.schedule_step.weigh(prices, 1 / penalty)
         supporting, schedules_confirmed = yield from explorer.settle(explorer.schedule_step, offers)
         amounts, own_cost = explorer.schedule_step.schedule()
 
-        explorer.price_step.aim_at(amounts * (1 - 1 / penalty))
+        explorer.price_step.weigh(amounts, 1 / penalty, prices)
         prices, prices_confirmed = yield from explorer.settle(explorer.price_step, offers)
         explorer.end_turn()
 
         regrets = own_cost + np.einsum("jt,jt->j", prices, amounts) - explorer.memory.cheapest(prices)[0]
         explorer.regret, profit = max(float(regrets.sum()), 0.0), rules.profit_on(prices, amounts)
         reached = profit - penalty * explorer.regret
-        confirmed = schedules_confirmed and prices_confirmed
+        confirmed, willing = (
+            schedules_confirmed and prices_confirmed,
+            (regrets <= 10 * explorer.tolerance).all(),
+        )
+        if reached + HOPEFUL_TURNS * max(reached - value, 0.0) <= to_beat:
+            break
+        if (
+            pace.hasty
+            and willing
+            and _is_lawful(rules, prices, amounts)
+            and not (yield from explorer.ask(prices))
+        ):
+            return Point(prices, amounts, profit)
         if reached <= value + STALL * abs(value):
-            if penalty > MAX_PENALTY or (confirmed and reached <= to_beat):
+            if penalty > MAX_PENALTY:
                 break
-            if (regrets > 10 * explorer.tolerance).any():
+            if not willing:
                 stuck = confirmed and penalty > STUCK_PENALTY and explorer.regret > 0.99 * last_regret
                 if stuck and escapes < ESCAPES:
                     prices = escaped(rules.tariffs, prices, supporting, reach=2.0**escapes)
                     penalty, escapes = max(penalty, HIGH_PENALTY), escapes + 1
                     value, last_regret = -np.inf, np.inf
                     continue
-                penalty, last_regret = penalty * (FAST_GROWTH if high else growth), explorer.regret
+                penalty, last_regret = penalty * (FAST_GROWTH if high else pace.growth), explorer.regret
             elif confirmed:
-                lawful = rules.supply(amounts).feasible and not rules.tariffs.fault(prices)
-                return Point(prices, amounts, profit) if lawful else None
+                return Point(prices, amounts, profit) if _is_lawful(rules, prices, amounts) else None
         value = profit - penalty * explorer.regret
     return None
+
+
+def _is_lawful(rules: Rules, prices: Array, amounts: Array) -> bool:
+    return rules.supply(amounts).feasible and not rules.tariffs.fault(prices)
 
 
 def escaped(band: Tariffs, prices: Array, supporting: Array, reach: float) -> Array:
@@ -75,6 +110,7 @@ def escaped(band: Tariffs, prices: Array, supporting: Array, reach: float) -> Ar
 def clearing_prices(explorer: Explorer) -> Moves[Array]:
     """The price step at a penalty of 1: the lawful prices at which the microgrids' least cost is highest."""
     rules = explorer.rules
-    explorer.price_step.aim_at(np.zeros((len(rules.microgrids), rules.tariffs.length)))
-    prices, _ = yield from explorer.settle(explorer.price_step, rules.tariffs.length)
+    nothing = np.zeros((len(rules.microgrids), rules.tariffs.length))
+    explorer.price_step.weigh(nothing, 1.0, rules.tariffs.by_microgrid(rules.wholesale_tariff))
+    prices, _ = yield from explorer.settle(explorer.price_step, min(rules.tariffs.length, OFFERS_TO_CLEAR))
     return prices

@@ -47,6 +47,11 @@ class Directions:
         np.fill_diagonal(self._shifts, True)
         self._traced_groups.clear()
 
+    def start_near(self, changed: Mask) -> None:
+        """Leave the prices that are far from these out of the first sweep."""
+        self._alone[:] = False
+        self.revisit(changed)
+
     def note_ties(self, ties: list[Array]) -> None:
         for tie in ties:
             moved = np.abs(tie) > SAME_POWER

@@ -20,6 +20,8 @@ from adg_agents.strategies.penalty.schedule_step import ScheduleStep
 
 # Replies remembered in all, where that leaves each microgrid enough.
 MEMORY = 3000
+# With more periods than this, offers are kept in a trust box.
+SHORT_HORIZON = 36
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,7 @@ class Explorer:
         self._price_unit = unit_for(rules.tariffs.price_size) / PRICE_SIZE
         self.power_unit = unit_for(float(sizes.mean())) / POWER_SIZE
         self._money_unit = self._price_unit * self.power_unit * rules.step_hours
+        self.step_hours = rules.step_hours
         self.rules = rules.in_units(self.power_unit, self._price_unit)
         self.tolerance = SAME_COST * PRICE_SIZE * rules.periods * np.maximum(sizes / self.power_unit, 1.0)
         self.phase, self.regret, self.rounds = "clearing", nan, 0
@@ -54,8 +57,9 @@ class Explorer:
             amounts, own_cost = self._in_own_units(replies)
             (kept,) = np.nonzero(np.abs(amounts).max(axis=1) <= self._vast)
             self.memory.add(kept, amounts[kept], own_cost[kept])
-        self.schedule_step = ScheduleStep(self.rules, self.memory, self.tolerance)
-        self.price_step = PriceStep(self.rules.tariffs, self.memory, self.tolerance)
+        self.is_long = rules.periods > SHORT_HORIZON
+        self.schedule_step = ScheduleStep(self.rules, self.memory, self.tolerance, self.is_long)
+        self.price_step = PriceStep(self.rules.tariffs, self.memory, self.tolerance, self.is_long)
         self._least_costs: dict[int, Array] = {}
         self._stand_on, self._stands_on_turns = stand_on, True
         self._heard: dict[int, Replies] = {}
@@ -87,8 +91,10 @@ class Explorer:
         """Solve a step and offer its prices, by turns. True if the replies confirmed them in time."""
         for _ in range(offers):
             prices = step.solve()
-            if not (yield from self.ask(prices)):
+            news = yield from self.ask(prices)
+            if step.is_final and not news:
                 return prices, True
+            step.box.hear(news)
         return step.solve(), False
 
     def propose(self, point: Point) -> Moves[bool]:

@@ -23,10 +23,14 @@ class Memory:
         self._filled = 0
         self._everyone = np.arange(microgrids)
 
+    def costs_at(self, prices: Array) -> Array:
+        """What each remembered reply costs at its microgrid's prices: [microgrid, slot]."""
+        filled = max(self._filled, 1)
+        return self.own_cost[:, :filled] + (self.amounts[:, :filled] @ prices[:, :, None])[:, :, 0]
+
     def cheapest(self, prices: Array) -> tuple[Array, Indices]:
         """For each microgrid's prices, the least cost among its remembered replies, and that reply's slot."""
-        filled = max(self._filled, 1)
-        costs = self.own_cost[:, :filled] + (self.amounts[:, :filled] @ prices[:, :, None])[:, :, 0]
+        costs = self.costs_at(prices)
         slots = costs.argmin(axis=1)
         return costs[self._everyone, slots], slots
 

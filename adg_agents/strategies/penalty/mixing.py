@@ -7,13 +7,16 @@ from scipy import sparse
 
 from adg_agents.arrays import Array, Indices
 from adg_agents.game.tariffs import exchange_of
-from adg_agents.lp.highs import HighsModel, SolverError
+from adg_agents.lp.highs import ANY_SIMPLEX, HighsModel, SolverError
 from adg_agents.lp.program import LinearProgram
 from adg_agents.lp.tolerances import CANCELLATION
 from adg_agents.strategies.penalty.memory import Memory
+from adg_agents.strategies.penalty.trust_box import NoBox, TrustBox
 
 # The LPs come scaled. Left to choose, HiGHS takes the primal simplex after new columns, which is faster.
-OPTIONS = {"simplex_scale_strategy": 0, "simplex_strategy": 0}
+OPTIONS = {"simplex_scale_strategy": 0, "simplex_strategy": ANY_SIMPLEX}
+# For each microgrid, before each solve.
+RECALLED = 4
 
 
 class _Entries(NamedTuple):
@@ -28,27 +31,31 @@ class _Entries(NamedTuple):
 
 
 class MixingLP:
-    """Columns: the subclass's own, then replies. Rows: the subclass's own, then one mix for each microgrid.
+    """Columns: the subclass's own, the box's, then replies. Rows: the subclass's own, then each microgrid's mix.
 
     Only a few replies are columns at a time. Others are recalled from memory when they would lower the cost,
     so a round costs the same however many came before. A reply costs its own cost and its bill at
     `_base_prices`.
     """
 
-    def __init__(self, memory: Memory, tolerance: Array) -> None:
+    def __init__(self, memory: Memory, tolerance: Array, boxed: bool) -> None:
         self._memory, self._tolerance = memory, tolerance
         self._count = len(tolerance)
         self._base_prices: Array = np.zeros_like(memory.amounts[:, 0])
         self._owner, self._slot, self._last_used = np.zeros((3, 0), np.intp)
         self._is_column = np.zeros(memory.own_cost.shape, bool)
         self._solves = 0
+        self.box, self._boxed = TrustBox(memory.amounts.shape[2]) if boxed else NoBox(), boxed
+        self.is_final = False  # whether the last solution is the best among all remembered replies
         self._prices = self._base_prices
         self._mix_costs: Array = np.zeros(self._count)
 
     def _build(self, own: LinearProgram, coupling: sparse.csr_array) -> None:
         """`coupling` takes the flattened amounts, or else exchanges, to the own rows. The replies stay."""
         length, self._width = self._base_prices.shape[1], coupling.shape[1] // self._count
+        first_of_box, own = len(own.cost), self.box.around(own)
         self._own_rows, self._own_columns = own.matrix.shape
+        self._box_columns = np.arange(first_of_box, self._own_columns)
         mixes, ones = sparse.csr_array((self._count, self._own_columns)), np.ones(self._count)
         self._model = HighsModel(own.with_rows(mixes, ones, ones), **OPTIONS)
         self._has_basis = False
@@ -57,17 +64,18 @@ class MixingLP:
         self._to_prices = sparse.csr_array(-coupling.T)[source.ravel()]
         # A basis holds as many replies as there are rows; the rest of the room is for likely successors.
         coupled_rows = max(int(np.count_nonzero(np.diff(coupling.indptr))), self._width)
-        self._column_limit = 3 * (coupled_rows + self._count) + 4 * self._count
+        self._column_limit = 2 * (coupled_rows + self._count + RECALLED * self._count)
         self._write_columns(self._owner, self._slot)
 
     def solve(self) -> Array:
-        """The prices at which the chosen mixes are cheapest among all remembered replies."""
+        """The prices at which the chosen mixes are cheapest, as far as the box and the columns go."""
         if not len(self._owner):
             self._add_columns(np.arange(self._count), self._memory.cheapest(self._base_prices)[1])
         elif self._has_basis and (len(self._owner) > self._column_limit or self._memory.crowded()):
             self._retire()
         if self._solves:
-            self._recall()
+            self._add_columns(*self._cheaper_replies())
+        self._model.set_costs(self.box.costs(), self._box_columns)
         while True:
             if not self._model.solve():
                 raise SolverError("the Disco's own LP has no solution")
@@ -75,8 +83,13 @@ class MixingLP:
             shift = self._to_prices @ duals[: self._own_rows]
             self._prices = self._base_prices + shift.reshape(self._count, -1)
             self._mix_costs = duals[self._own_rows :]
-            if not self._recall():
+            owner, slot = self._cheaper_replies()
+            # A long horizon's LP takes longer than a round, and in a box the next solve will be much like this.
+            if not len(owner) or self._boxed:
                 break
+            self._add_columns(owner, slot)
+        self.box.follow(duals[: self._own_rows], self._values[self._box_columns])
+        self.is_final = not (len(owner) or self.box.presses)
         self._solves += 1
         self._has_basis = True
         (self._mixed,) = np.nonzero(self._values[self._own_columns :] > CANCELLATION)
@@ -84,20 +97,24 @@ class MixingLP:
         self._memory.last_used[self._owner[self._mixed], self._slot[self._mixed]] = self._memory.clock
         return self._prices
 
-    def _recall(self) -> bool:
-        """Bring in each microgrid's cheapest reply at the last prices, where it beats the mix."""
-        costs, slots = self._memory.cheapest(self._prices)
-        (cheaper,) = np.nonzero(costs < self._mix_costs - self._tolerance)
-        cheaper = cheaper[~self._is_column[cheaper, slots[cheaper]]]
-        if len(cheaper):
-            self._add_columns(cheaper, slots[cheaper])
-        return bool(len(cheaper))
+    def _cheaper_replies(self) -> tuple[Indices, Indices]:
+        """The owners and slots of a few remembered replies that beat their mix at the last prices."""
+        costs = self._memory.costs_at(self._prices)
+        costs[self._is_column[:, : costs.shape[1]]] = np.inf
+        few = min(RECALLED, costs.shape[1])
+        slots = np.argpartition(costs, few - 1, axis=1)[:, :few]
+        owner, place = np.nonzero(
+            np.take_along_axis(costs, slots, 1) < (self._mix_costs - self._tolerance)[:, None]
+        )
+        return owner, slots[owner, place]
 
     def _reply_costs(self, owner: Indices, slot: Indices) -> Array:
         bills = np.einsum("kt,kt->k", self._memory.amounts[owner, slot], self._base_prices[owner])
         return np.asarray(self._memory.own_cost[owner, slot] + bills)
 
     def _add_columns(self, owner: Indices, slot: Indices) -> None:
+        if not len(owner):
+            return
         self._write_columns(owner, slot)
         self._owner, self._slot = np.concatenate([self._owner, owner]), np.concatenate([self._slot, slot])
         self._last_used = np.concatenate([self._last_used, np.full(len(owner), self._solves)])

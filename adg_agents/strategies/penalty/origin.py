@@ -11,7 +11,7 @@ from adg_agents.strategies.penalty.explorer import Explorer, Point
 # An offer is moved this share of the way towards the Disco's marginal cost, so that ties fall the Disco's
 # way.
 TIE_BREAK = 1e-4
-OFFERS_TO_SETTLE = 10
+OFFERS_TO_SETTLE = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ def origin_at(explorer: Explorer, point: Point) -> Moves[Origin]:
     tie_broken, _ = yield from explorer.settle(explorer.schedule_step, OFFERS_TO_SETTLE)
     mean_cap_cost = np.zeros_like(tariffs.cap)
     if tariffs.mean_cap is not None:
-        explorer.price_step.aim_at(point.amounts * (1 - TIE_BREAK))
+        explorer.price_step.weigh(point.amounts, TIE_BREAK, point.prices)
         yield from explorer.settle(explorer.price_step, OFFERS_TO_SETTLE)
         mean_cap_cost = explorer.price_step.mean_cap_cost() / TIE_BREAK
     return Origin(point.prices, point.prices + (tie_broken - point.prices) / TIE_BREAK, mean_cap_cost)

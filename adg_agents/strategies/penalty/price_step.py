@@ -14,14 +14,19 @@ class PriceStep(MixingLP):
     This is the dual of that LP, so that replies are columns here too.
     """
 
-    def __init__(self, tariffs: Tariffs, memory: Memory, tolerance: Array) -> None:
-        super().__init__(memory, tolerance)
+    def __init__(self, tariffs: Tariffs, memory: Memory, tolerance: Array, boxed: bool = False) -> None:
+        super().__init__(memory, tolerance, boxed)
         self._tariffs = tariffs
         self._build(tariffs.band_dual(), tariffs.totals)
 
     def aim_at(self, amounts: Array) -> None:
         totals = self._tariffs.totals @ amounts.ravel()
         self._model.set_row_bounds(totals, totals)
+
+    def weigh(self, amounts: Array, share: float, prices: Array) -> None:
+        """Count this share of the bill for these amounts as profit, and go on from these prices."""
+        self.aim_at(amounts * (1 - share))
+        self.box.place(share, -self._tariffs.lawful(prices[: self._tariffs.count]).ravel())
 
     def confine(self, floor: Array, cap: Array) -> None:
         """Keep the prices within this band from now on. Some lawful ones must lie in it."""

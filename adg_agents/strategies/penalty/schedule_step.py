@@ -33,8 +33,8 @@ class ScheduleStep(MixingLP):
     Its own columns are the Disco's variables, and then a breach for each limit that it has had to take in.
     """
 
-    def __init__(self, rules: Rules, memory: Memory, tolerance: Array) -> None:
-        super().__init__(memory, tolerance)
+    def __init__(self, rules: Rules, memory: Memory, tolerance: Array, boxed: bool = False) -> None:
+        super().__init__(memory, tolerance, boxed)
         self._rules, self._share = rules, 1.0
         band = np.abs([rules.tariffs.floor, rules.tariffs.cap]).max()
         self._breach_price = max(BREACH_PRICE * rules.tariffs.price_size, 10 * band)
@@ -43,8 +43,11 @@ class ScheduleStep(MixingLP):
 
     def weigh(self, prices: Array, share: float) -> None:
         """Count this share of the Disco's profit at these prices against the microgrids' costs."""
+        self.box.place(share)
         self._base_prices, self._share = prices + share * (self._rules.wholesale_tariff - prices), share
-        self._model.set_costs(np.concatenate([self._own_costs(), self._reply_costs(self._owner, self._slot)]))
+        self._model.set_costs(
+            np.concatenate([self._own_costs(), self.box.costs(), self._reply_costs(self._owner, self._slot)])
+        )
 
     def solve(self) -> Array:
         disco = self._rules.disco
