@@ -119,7 +119,10 @@ def _many_microgrids(quick: bool) -> list[Row]:
 def _many_periods(quick: bool) -> list[Row]:
     periods, rounds = (8, 10) if quick else (96, 5000)
     cost = _cost_in_new_process(generate_case("quarter_hour", periods=periods), Penalty, rounds, "scipy")
+    days = [generate_case("volatile_days", periods=length * periods // 4) for length in (1, 7)]
+    day, week = (_cost_in_new_process(case, _Tireless, rounds // 5, "highspy") for case in days)
     return [
+        ("time of a round, seven times the periods", week.seconds / day.seconds, "about 7"),
         (f"{periods} periods, scipy: first agreement (s)", cost.seconds_to_agree, ""),
         (f"{periods} periods, scipy: all {cost.rounds:,} rounds (s)", cost.seconds, "30"),
     ]

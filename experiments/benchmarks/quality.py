@@ -6,12 +6,19 @@ import pandas as pd
 from adg_agents.lp.tolerances import MATCH_GAP
 from adg_agents.protocol.negotiation import negotiate
 from experiments.runs.generator import KINDS, generate_case
+from experiments.runs.generator.volatile_kinds import VOLATILE_KINDS
 from verification import audit, solve_exact
 from verification.verdict import relative_gap
 
 # The strategy was developed on seeds below this one.
 FIRST_SEED = 2000
-CASES_OF_KIND = dict.fromkeys(KINDS, 2) | {"day": 24, "uncertain": 4, "negative_prices": 4, "price_spike": 4}
+# The volatile kinds have a suite of their own.
+CASES_OF_KIND = {kind: 2 for kind in KINDS if kind not in VOLATILE_KINDS} | {
+    "day": 24,
+    "uncertain": 4,
+    "negative_prices": 4,
+    "price_spike": 4,
+}
 
 
 def measure(quick: bool) -> pd.DataFrame:

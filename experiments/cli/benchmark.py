@@ -18,6 +18,7 @@ class Suite(StrEnum):
     exact = "exact"
     size = "size"
     quality = "quality"
+    volatile = "volatile"
     negotiation = "negotiation"
     feeder = "feeder"
     sweeps = "sweeps"
@@ -26,7 +27,8 @@ class Suite(StrEnum):
 def benchmark(
     suites: Annotated[list[Suite] | None, typer.Argument(help="Which to run; all by default.")] = None,
     cases: Annotated[
-        list[str] | None, typer.Option("--case", metavar="CASE", help="For the exact suite. Repeatable.")
+        list[str] | None,
+        typer.Option("--case", metavar="CASE", help="For the exact and volatile suites. Repeatable."),
     ] = None,
     assignments: options.SetOption = None,
     quick: Annotated[bool, typer.Option("--quick", help="Tiny sizes, only to see that it runs.")] = False,
@@ -42,7 +44,7 @@ def benchmark(
     for suite in suites or Suite:
         with working() as tell:
             tell(f"Measuring the {suite} suite", "")
-            arguments = [own_cases] if suite is Suite.exact else []
+            arguments = [own_cases] if suite in (Suite.exact, Suite.volatile) else []
             rows = import_module(f"experiments.benchmarks.{suite}").measure(quick, *arguments)
         results[suite.value] = rows.to_dict("records")
         if not as_json:

@@ -24,7 +24,7 @@ from adg_agents.strategies.penalty.scale import Openings
 from adg_agents.strategies.penalty.search import Search
 
 RESTARTS = 8
-PATIENCE_PER_PERIOD, LEAST_PATIENCE, MOST_PATIENCE = 150, 400, 1900
+PATIENCE_PER_PERIOD, LEAST_PATIENCE, MOST_PATIENCE = 150, 400, 1500
 
 
 class Penalty(Strategy):

@@ -16,7 +16,7 @@ from adg_agents.strategies.penalty.trust_box import NoBox, TrustBox
 # The LPs come scaled. Left to choose, HiGHS takes the primal simplex after new columns, which is faster.
 OPTIONS = {"simplex_scale_strategy": 0, "simplex_strategy": ANY_SIMPLEX}
 # For each microgrid, before each solve.
-RECALLED = 4
+RECALLED = 8
 
 
 class _Entries(NamedTuple):
@@ -31,7 +31,7 @@ class _Entries(NamedTuple):
 
 
 class MixingLP:
-    """Columns: the subclass's own, the box's, then replies. Rows: the subclass's own, then each microgrid's mix.
+    """Columns: the subclass's own, the box's, then replies. Rows: its own, then each microgrid's mix.
 
     Only a few replies are columns at a time. Others are recalled from memory when they would lower the cost,
     so a round costs the same however many came before. A reply costs its own cost and its bill at
@@ -64,7 +64,7 @@ class MixingLP:
         self._to_prices = sparse.csr_array(-coupling.T)[source.ravel()]
         # A basis holds as many replies as there are rows; the rest of the room is for likely successors.
         coupled_rows = max(int(np.count_nonzero(np.diff(coupling.indptr))), self._width)
-        self._column_limit = 2 * (coupled_rows + self._count + RECALLED * self._count)
+        self._column_limit = 2 * coupled_rows + (2 + RECALLED) * self._count
         self._write_columns(self._owner, self._slot)
 
     def solve(self) -> Array:
@@ -84,7 +84,7 @@ class MixingLP:
             self._prices = self._base_prices + shift.reshape(self._count, -1)
             self._mix_costs = duals[self._own_rows :]
             owner, slot = self._cheaper_replies()
-            # A long horizon's LP takes longer than a round, and in a box the next solve will be much like this.
+            # A long horizon's LP is dear, and in a box the next offer's solve can take in what is left.
             if not len(owner) or self._boxed:
                 break
             self._add_columns(owner, slot)

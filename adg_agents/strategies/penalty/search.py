@@ -141,7 +141,7 @@ class Search:
     def _detour(self) -> Moves[None]:
         """Climb from the best of the points that lost, along the prices in which it differs.
 
-        The best agreement has been climbed from many times, so a fresh point loses to it even on a higher hill.
+        The best agreement has been climbed from already, so a fresh point loses even on a higher hill.
         """
         self._rivals.sort(key=lambda rival: rival.profit)
         rival = self._rivals.pop()

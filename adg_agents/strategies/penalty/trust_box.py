@@ -1,8 +1,8 @@
 """Keeping each offer near the last, on a long horizon.
 
-The Disco's LPs know the microgrids only by the replies so far. Left alone, they send every price that no reply
-yet speaks against to the end of its band, and on a week that takes thousands of rounds to wear off. In a box
-each price feels its own way, and all do so in the same rounds.
+The Disco's LPs know the microgrids only by the replies so far. Left alone, they send every price that no
+reply yet speaks against to the end of its band, and on a week that takes thousands of rounds to wear off.
+In a box each price feels its own way, and all do so in the same rounds.
 """
 
 import numpy as np
@@ -25,7 +25,7 @@ MOST_GIVE = 1e7
 
 
 class NoBox:
-    """On a short horizon the remembered replies soon cover every direction, and a box would only hold back."""
+    """On a short horizon the remembered replies soon cover every direction, and a box only holds back."""
 
     presses = False  # whether it held some dual back in the last solve
 
@@ -50,7 +50,8 @@ class TrustBox(NoBox):
 
     def __init__(self, prices: int) -> None:
         self._least, self._reach, self._opened = LEAST_RADII / prices, 1.0, 1.0
-        self._centre, self._radius, self._side = np.zeros((3, 0))
+        self._centre: Array = np.zeros(0)
+        self._radius, self._side = np.zeros((2, 0))
 
     def around(self, program: LinearProgram) -> LinearProgram:
         """The program with the box's columns last. The rows that it has had before must come first."""
@@ -67,7 +68,7 @@ class TrustBox(NoBox):
         return np.concatenate([width + self._centre, width - self._centre])
 
     def place(self, reach: float, centre: Array | None = None) -> None:
-        """Begin a step whose moves are of this size. Without a centre, the duals are taken to scale with it."""
+        """Begin a step whose moves are of this size. Without a centre, the duals scale with it."""
         self._centre = self._centre * (reach / self._reach) if centre is None else centre
         self._reach, self._opened = reach, 1.0
 

@@ -130,7 +130,7 @@ def test_candidates_come_best_first_and_never_twice():
 def test_only_nearby_kinks_are_paired():
     pairs, tariffs = Pairs(6), np.zeros((1, 6))
     for index in (0, 1, 5):
-        pairs.combine(0, index, [candidate(-index, index, 10 + index)])
+        pairs.combine([candidate(-index, index, 10 + index)])
     pair = pairs.take(tariffs)
     assert (pair.gain, pair.applied_to(tariffs).tolist()) == (-1, [[10, 11, 0, 0, 0, 0]])
     assert pairs.take(tariffs) is None

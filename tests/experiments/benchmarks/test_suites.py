@@ -5,7 +5,7 @@ import pytest
 from experiments.cli import main
 
 
-@pytest.mark.parametrize("suite", ["exact", "size", "quality", "negotiation", "sweeps"])
+@pytest.mark.parametrize("suite", ["exact", "size", "quality", "volatile", "negotiation", "sweeps"])
 @pytest.mark.slow
 def test_each_benchmark_runs(suite, capsys):
     with pytest.raises(SystemExit) as ending:

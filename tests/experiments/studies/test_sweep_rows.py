@@ -87,7 +87,7 @@ def test_a_failed_run_is_a_row_until_it_is_retried(home):
 
 
 def test_a_failed_exact_solve_keeps_the_negotiation(home, monkeypatch):
-    monkeypatch.setattr(tasks, "solve_exact", lambda case, time_limit: [][0])
+    monkeypatch.setattr(tasks, "solve_exact", lambda case, **_: [][0])
     run = run_study(study_of(vary=None), jobs=0).runs.iloc[0]
     assert (run["status"], run["exact_status"]) == ("agreed", "failed")
     assert run["reason"].startswith("exact solve: IndexError")

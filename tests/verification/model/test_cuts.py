@@ -1,0 +1,104 @@
+"""The cuts and the LP without binaries, against the microgrids' own LPs and the plain MILP."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from adg import generate_case, load_case
+from adg_agents.lp.highs import HighsModel
+from tests.small_cases import one_microgrid
+from verification.market import Market
+from verification.model.cuts.layers import has_layers
+from verification.model.disjunctions import Disjunctions
+from verification.model.followers import followers_of
+from verification.model.kkt import proven_model
+from verification.model.ranges import Range
+from verification.search.incumbent import Incumbent
+
+PERIODS = 8
+
+
+def ramped_case(seed):
+    """Generators with every kind of ramp and bound, beside a battery and a flexible load."""
+    rng = np.random.default_rng(seed)
+
+    def generator():
+        size, least = rng.uniform(2, 6), rng.choice([0, 0, 0.5])
+        up, down = size * rng.choice([0.08, 0.25, 1 / 3, 0.4, 0.5, 0.7, 1.5], 2)
+        return {
+            "cost": rng.integers(30, 50, PERIODS).tolist()
+            if rng.random() < 0.3
+            else int(rng.integers(30, 50)),
+            "max_power": (size - rng.uniform(0, up, PERIODS) * (rng.random() < 0.3))
+            .clip(min=0.7 * size)
+            .tolist(),
+            "min_power": float(least),
+            "initial_power": float(rng.uniform(least, 0.7 * size)),
+            "ramp_up": float(up),
+            "ramp_down": [float(up), float(down), None][rng.integers(3)],
+        }
+
+    battery = {"max_power": 0.5, "max_energy": 1.4, "charge_efficiency": 0.9, "discharge_efficiency": 0.95}
+    return one_microgrid(
+        rng.uniform(-10, 80, PERIODS).tolist(),
+        {"export_limit": 50, "price_floor": -20},
+        demand=5,
+        exchange_limit=40,
+        generators=[generator(), generator()],
+        batteries=[battery],
+        flexible_loads=[{"energy": 2, "max_power": 1}],
+        curtailment={"share": 0.1, "price": rng.integers(35, 85, PERIODS).tolist()},
+    )
+
+
+def highest_profit(model, program):
+    lp = HighsModel(program)
+    assert lp.solve()
+    return (model.milp.offset - lp.objective()) * model.market.money_unit
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_no_cut_rules_out_what_any_prices_really_earn(seed):
+    rng, market = np.random.default_rng(seed), Market.of(ramped_case(seed))
+    followers = followers_of(market)
+    for _ in range(3):
+        # Whole prices often tie with a cost.
+        prices = np.where(
+            rng.random(PERIODS) < 0.6, rng.integers(28, 52, PERIODS), rng.integers(-20, 91, PERIODS)
+        )
+        band, scaled = followers.price_band, prices / market.price_unit
+        below, above = rng.choice([0, 3, 200], (2, PERIODS))
+        model = proven_model(market, followers, band & Range(scaled - below, scaled + above), with_cuts=True)
+        form = Disjunctions.of(model.milp)
+        lower, upper = form.program.lower.copy(), form.program.upper.copy()
+        columns = form.columns.searchsorted(model.prices)
+        lower[columns] = upper[columns] = scaled
+        earned = Incumbent(market)
+        earned.consider(prices[None].astype(float))
+        assert highest_profit(model, replace(form.program, lower=lower, upper=upper)) >= earned.profit - 1e-5
+
+
+@pytest.mark.parametrize("kind", ["volatile", "mixed_plant", "two_prices", "rising_costs"])
+def test_the_lp_without_binaries_has_the_bound_of_the_lp_with_them(kind):
+    model = proven_model(Market.of(generate_case(kind, 3)))
+    compact, whole = Disjunctions.of(model.milp).program, model.milp.relaxation()
+    assert highest_profit(model, compact) == pytest.approx(highest_profit(model, whole), rel=1e-8)
+    assert compact.matrix.shape[0] < whole.matrix.shape[0]
+
+
+def test_the_cuts_close_a_third_of_the_relaxations_gap_on_the_papers_case():
+    market = Market.of(load_case("paper"))
+    plain, cut = (proven_model(market, with_cuts=with_cuts) for with_cuts in (False, True))
+    gaps = [highest_profit(model, model.milp.relaxation()) - 556.82 for model in (plain, cut)]
+    assert 0 < gaps[1] < gaps[0] * 2 / 3
+
+
+@pytest.mark.parametrize(
+    ("keys", "layered"),
+    [({"ramp_up": 1}, True), ({"ramp_up": 1, "quadratic_cost": 2}, False), ({"ramp_down": 0}, False)],
+)
+def test_only_a_generator_with_one_cost_and_ramps_above_zero_has_layers(keys, layered):
+    generator = {"cost": 30, "max_power": 3, "initial_power": 1, **keys}
+    case = one_microgrid([40, 50, 60, 50], demand=4, generators=[generator])
+    assert [has_layers(follower) for follower in followers_of(Market.of(case)).followers] == [layered]
