@@ -58,3 +58,8 @@ def compare(profit: float | None, exact: Exact) -> Comparison | None:
     return Comparison(
         max(gap, 0.0), "match" if gap <= MATCH_GAP else "gap" if exact.status == "optimal" else "unproven"
     )
+
+
+def is_within(gap: float, exact: Exact, profit: float) -> bool:
+    comparison = compare(profit, exact)
+    return comparison is not None and abs(comparison.gap) <= gap

@@ -1,6 +1,7 @@
 """The negotiation and the proof on days like a real market's, by the size of the case."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from adg_agents.protocol.negotiation import negotiate
 from experiments.benchmarks.quality import FIRST_SEED
 from experiments.runs.generator import generate_case
 from verification import solve_exact
-from verification.verdict import relative_gap
+from verification.verdict import is_within, relative_gap
 
 PROOF_SECONDS = 60.0
 # Kind, microgrids, periods, and how many cases.
@@ -67,9 +68,7 @@ def _measured(case: Case) -> _Day:
     if exact.profit is None or exact.bound is None:
         raise InputError(f"{case.name}: cannot be measured, since the exact solve finds no outcome")
     bound, negligible = exact.bound, exact.negligible_profit
-    run = negotiate(
-        case, lp="highspy", within_gap=lambda profit: relative_gap(bound, profit, negligible) <= MATCH_GAP
-    )
+    run = negotiate(case, lp="highspy", within_gap=partial(is_within, MATCH_GAP, exact))
     best = max(exact.profit, run.profit or -np.inf)
     short: pd.Series = relative_gap(best, run.history.rounds["best_profit"].fillna(-np.inf), negligible)
     return _Day(

@@ -22,8 +22,9 @@ from adg_agents.protocol.strategy import strategy_class
 from experiments.amounts import amount
 from experiments.defaults import DEFAULT_ROUNDS, DEFAULT_STRATEGY, DEFAULT_TIME_LIMIT
 from experiments.runs.result import Result
-from verification import Audit, AuditError, Exact, audit, compare, solve_central, solve_exact
+from verification import Audit, AuditError, Exact, audit, solve_central, solve_exact
 from verification.model.textbook import refuse_firm_prices
+from verification.verdict import is_within
 
 if TYPE_CHECKING:
     from adg_agents.game.outcome import Outcome
@@ -102,7 +103,7 @@ def run(
     within_gap = None
     if stop_at_gap is not None:
         solved = solve_with_progress(case, tell, time_limit, big_m=big_m, solver=solver)
-        result, within_gap = replace(result, exact=solved), partial(_is_within, stop_at_gap, solved)
+        result, within_gap = replace(result, exact=solved), partial(is_within, stop_at_gap, solved)
         if solved.interrupted:
             reason = "the exact solve before it was stopped"
             return replace(result, negotiation=_not_held(case, strategy, seed, "interrupt", reason))
@@ -175,11 +176,6 @@ def _not_held(
         name_in_results(strategy), seed, None, no_rounds, ending, 0.0, 0.0, reason
     )
     return negotiation
-
-
-def _is_within(gap: float, exact: Exact, profit: float) -> bool:
-    comparison = compare(profit, exact)
-    return comparison is not None and abs(comparison.gap) <= gap
 
 
 def _check_gap(gap: float, has_both: bool) -> None:

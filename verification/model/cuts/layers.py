@@ -1,4 +1,4 @@
-"""Cuts for a ramped generator. Its output is sliced into layers, each as high as one step at full ramp.
+"""Cuts for a ramped generator. Its output is sliced into layers, each about one step at full ramp high.
 
 A layer can fill only if the one beneath it is filled in the periods before and after. So a generator cannot
 pass for being half the time at full output and half the time at rest, and each layer's earnings are limited.
@@ -141,7 +141,14 @@ class Layers:
 
 
 def _levels_between(bottom: float, top: float, step: float) -> Array:
-    height = step * np.ceil((top - bottom) / step / MOST_LAYERS - CANCELLATION)
+    """An output moves by whole steps from the bottom or from the top, so levels that suit both are best."""
+    steps = (top - bottom) / step
+    even = [
+        parts
+        for parts in range(1, MOST_LAYERS)
+        if np.isclose(parts * steps, np.arange(MOST_LAYERS + 1), rtol=CANCELLATION, atol=0).any()
+    ]
+    height = step / even[0] if even else step * np.ceil(steps / MOST_LAYERS)
     return _distinct(np.append(bottom + height * np.arange(MOST_LAYERS), top).clip(max=top))
 
 
