@@ -56,7 +56,10 @@ class Incumbent:
         profit = market.profit(tariffs, values)
         if profit <= self.profit + LEAST_GAIN * market.negligible_profit:
             return False
-        self._candidates = [*self._candidates[1 - CANDIDATES_KEPT :], Candidate(profit, tariffs, values)]
+        # The best audited one stays, in case all that beat it fail.
+        older, newer = self._candidates[: 1 - CANDIDATES_KEPT], self._candidates[1 - CANDIDATES_KEPT :]
+        audited = [candidate for candidate in older if candidate.inspection][-1:]
+        self._candidates = [*audited, *newer, Candidate(profit, tariffs, values)]
         return True
 
     def drop_those_that_fail(self) -> None:

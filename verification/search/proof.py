@@ -50,6 +50,7 @@ class Proof:
     def run(self, start: Outcome | None) -> Exact:
         if start is not None:
             self._incumbent.consider(vectors_of(self._market, start)[0][: self._market.rules.tariffs.count])
+            self._incumbent.drop_those_that_fail()
         status: ExactStatus = "unproven"
         reason: str | None = "the solver's tolerances are too coarse to close this gap"
         try:
@@ -86,8 +87,8 @@ class Proof:
             best = self._incumbent.best
             market = capped(market, resource_budget(self._market, best.tariffs, best.values))
         model = self._first_model(market)
-        # The other solvers make cuts of their own.
-        keeps_cuts = model.with_cuts and self._solver == "highs"
+        # The other solvers make cuts of their own, and any MILP solver is better at finding a first outcome.
+        keeps_cuts = model.with_cuts and self._solver == "highs" and bool(self._incumbent)
         if not keeps_cuts or len(model.milp.binary_kinds) > FEW_BINARIES:
             self._improve_prices()
             model = self._narrowed(model, keeps_cuts)
@@ -139,8 +140,9 @@ class Proof:
         return proven_model(market, followers, price_box, self._deadline.check, with_cuts=with_cuts)
 
     def _search(self, model: KktModel) -> None:
-        """With the cuts, the tree search is several times faster than HiGHS's own. Without them it is slower,
-        and only takes over where a MILP solver's bound cannot be trusted, or does not close.
+        """With the cuts, the tree search is several times faster than HiGHS's own.
+
+        Without them it only takes over where a MILP solver's bound cannot be trusted, or does not close.
         """
         self._distrust = ill_scaling(model)
         if self._distrust:

@@ -74,9 +74,22 @@ def headline(result: Result) -> Headline:
     elif exact:
         word = "optimal" if is_optimal(exact) else "unproven"
     if negotiation and negotiation.stopped_by in WHY_IT_STOPPED:
-        reason, way_on = WHY_IT_STOPPED[negotiation.stopped_by]
+        reason, way_on = _why_it_stopped(negotiation)
         sentences.insert(1, f"It stopped {reason}." if word == "match" else f"It stopped {reason}; {way_on}.")
     return Headline(word or "agreed", in_display_units(" ".join(sentences), result.case))
+
+
+def _why_it_stopped(negotiation: Negotiation) -> tuple[str, str]:
+    """And how to let it go on."""
+    is_penalty = negotiation.strategy.partition("(")[0] == "penalty"
+    if negotiation.stopped_by != "strategy" or not is_penalty or not negotiation.outcome:
+        return WHY_IT_STOPPED[negotiation.stopped_by]
+    idle = negotiation.rounds - int(negotiation.history.rounds["best_profit"].argmax()) - 1
+    patience = max(2 * idle, 1000)
+    return (
+        f"after {counted(idle, 'round')} without a gain",
+        f'to let it go on, add --strategy "penalty(patience={patience})" and raise --rounds if need be',
+    )
 
 
 def _negotiation_sentence(negotiation: Negotiation, currency: str) -> str:

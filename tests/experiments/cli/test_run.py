@@ -10,6 +10,8 @@ import pytest
 
 from experiments import load_result
 from experiments.runs import running
+from experiments.views.wording.runs import headline
+from tests.small_cases import stored
 from verification import Audit, Exact, solve_exact
 
 QUICK = ("--rounds", 60, "--lp", "highspy", "--no-plots")
@@ -237,3 +239,11 @@ def test_audit_warnings_go_to_standard_error(adg, case_file, hand_case):
     finished = adg("exact", case_file(), "--json")
     assert "Warning: exact outcome: campus's battery_1 charges and discharges at once" in finished.err
     assert finished.json["exact"]["warnings"]
+
+
+def test_the_summary_says_how_long_penalty_went_without_a_gain_and_how_to_let_it_go_on():
+    result = running.run(stored("tight_link_wind"), "penalty(patience=30)", lp="highspy", exact=False)
+    profits = result.negotiation.history.rounds["best_profit"]
+    idle = (profits == profits.max()).sum() - 1
+    assert f"stopped after {idle} rounds without a gain" in headline(result).text
+    assert '--strategy "penalty(patience=1000)"' in headline(result).text

@@ -50,12 +50,12 @@ def test_random_cases_agree_with_enumeration(seed, without_the_walk):
     assert_enumeration_agrees(with_margin(wider_case(seed), [0.01, 1, 6][seed % 3]))
 
 
-@pytest.mark.parametrize("way", ["whole", "by cuts found on the way", "by the checked search"])
+@pytest.mark.parametrize("way", ["whole", "by cuts found on the way", "by the tree search"])
 def test_a_parked_generator_agrees_with_enumeration(way, monkeypatch, without_the_walk):
     if way == "by cuts found on the way":
         monkeypatch.setattr(directions, "LONGEST_RUN", 0)
         monkeypatch.setattr(levels, "MOST_LEVELS", 0)
-    if way == "by the checked search":
+    if way == "by the tree search":
         monkeypatch.setattr(proof, "ill_scaling", lambda _: "a test says so")
     case = one_microgrid([30, 70, 75, 40], {"firm_margin": 0.5}, demand=[2, 1.5, 2.5, 2], generators=[RAMPED])
     assert_enumeration_agrees(case)
