@@ -91,10 +91,10 @@ class Explorer:
         """Solve a step and offer its prices, by turns. True if the replies confirmed them in time."""
         for _ in range(offers):
             prices = step.solve()
-            news = yield from self.ask(prices)
-            if step.is_final and not news:
-                return prices, True
-            step.box.hear(news)
+            if not (yield from self.ask(prices)):
+                if step.is_final:
+                    return prices, True
+                step.box.give_way()
         return step.solve(), False
 
     def propose(self, point: Point) -> Moves[bool]:

@@ -19,13 +19,25 @@ def with_stretches_moved(rules: Rules, step_hours: float, tariffs: Array, rng: n
     band, moved = rules.tariffs, tariffs.copy()
     longest = int(np.clip(LONGEST_HOURS / step_hours, 2, max(band.periods, 2)))
     for _ in range(max(round(band.periods * step_hours / 24), 1)):
-        tariff, length = rng.integers(band.count), rng.integers(2, longest + 1)
-        after = band.period_of - rng.integers(1 - length, band.periods)
-        stretch = (after >= 0) & (after < length)
+        tariff = rng.integers(band.count)
+        stretch = _stretch(rules, tariffs[tariff], longest, rng)
         if band.two_prices and rng.random() < 0.5:
             stretch &= (np.arange(band.length) < band.periods) == (rng.random() < 0.5)
         moved[tariff, stretch] = _new_prices(rules, tariffs[tariff], stretch, rng)
     return band.ordered(np.clip(moved, band.floor, band.cap))
+
+
+def _stretch(rules: Rules, tariff: Array, longest: int, rng: np.random.Generator) -> Mask:
+    """Half of them are long ones around a wide margin, where undercutting would win most trade."""
+    band = rules.tariffs
+    margins = (tariff[: band.periods] - rules.wholesale_price).clip(min=0) ** 3
+    if margins.any() and rng.random() < 0.5:
+        length = rng.integers((longest + 1) // 2, longest + 1)
+        first = rng.choice(band.periods, p=margins / margins.sum()) - length // 2
+    else:
+        length = rng.integers(2, longest + 1)
+        first = rng.integers(1 - length, band.periods)
+    return np.asarray((band.period_of >= first) & (band.period_of < first + length))
 
 
 def _new_prices(rules: Rules, tariff: Array, stretch: Mask, rng: np.random.Generator) -> Array | float:

@@ -16,8 +16,6 @@ FIRST_RADIUS = 4.0
 GROWTH, AFTER_A_TURN, AT_REST = 1.4, 0.5, 0.9
 # Where it presses although the replies hold no news, the box is only in the way.
 WITHOUT_NEWS = 3.0
-# The whole box opens with each offer of a step, so that the step ends.
-OPENING = 1.1
 # The least radius is this, over the number of prices.
 LEAST_RADII = 48.0
 # How much a row may give way, in power. Finite, so that a box beside the lawful duals leaves the LP bounded.
@@ -41,7 +39,7 @@ class NoBox:
     def follow(self, duals: Array, give: Array) -> None:
         pass
 
-    def hear(self, news: bool) -> None:
+    def give_way(self) -> None:
         pass
 
 
@@ -49,7 +47,7 @@ class TrustBox(NoBox):
     """Holds the duals of an LP's rows near a centre, by letting each row give way at a price."""
 
     def __init__(self, prices: int) -> None:
-        self._least, self._reach, self._opened = LEAST_RADII / prices, 1.0, 1.0
+        self._least, self._reach = LEAST_RADII / prices, 1.0
         self._centre: Array = np.zeros(0)
         self._radius, self._side = np.zeros((2, 0))
 
@@ -64,13 +62,13 @@ class TrustBox(NoBox):
 
     def costs(self) -> Array:
         """Of its columns."""
-        width = self._opened * self._reach * self._radius
+        width = self._reach * self._radius
         return np.concatenate([width + self._centre, width - self._centre])
 
     def place(self, reach: float, centre: Array | None = None) -> None:
         """Begin a step whose moves are of this size. Without a centre, the duals scale with it."""
         self._centre = self._centre * (reach / self._reach) if centre is None else centre
-        self._reach, self._opened = reach, 1.0
+        self._reach = reach
 
     def follow(self, duals: Array, give: Array) -> None:
         """Move to a solution. `give` are the values of its columns."""
@@ -82,8 +80,5 @@ class TrustBox(NoBox):
         self._centre, self._side, self._radius = duals, side, np.maximum(self._radius * change, self._least)
         self.presses = bool(side.any())
 
-    def hear(self, news: bool) -> None:
-        """Whether the replies to the last solution's prices held news."""
-        self._opened *= OPENING
-        if not news:
-            self._radius[self._side != 0] *= WITHOUT_NEWS
+    def give_way(self) -> None:
+        self._radius[self._side != 0] *= WITHOUT_NEWS
