@@ -33,10 +33,10 @@ def _stretch(rules: Rules, tariff: Array, longest: int, rng: np.random.Generator
     margins = (tariff[: band.periods] - rules.wholesale_price).clip(min=0) ** 3
     if margins.any() and rng.random() < 0.5:
         length = rng.integers((longest + 1) // 2, longest + 1)
-        first = rng.choice(band.periods, p=margins / margins.sum()) - length // 2
+        first = int(rng.choice(band.periods, p=margins / margins.sum()) - length // 2)
     else:
         length = rng.integers(2, longest + 1)
-        first = rng.integers(1 - length, band.periods)
+        first = int(rng.integers(1 - length, band.periods))
     return np.asarray((band.period_of >= first) & (band.period_of < first + length))
 
 
