@@ -14,7 +14,12 @@ def solve(task: MilpTask, watch: Watcher) -> MilpState:
             return _optimise(model, _write(model, task), watch)
     except gurobipy.GurobiError as error:
         if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
-            rows, columns = task.program.matrix.shape
+            program = task.program
+            # Gurobi gets a row for each end of a range.
+            ranges = np.isfinite(program.row_upper - program.row_lower) & (
+                program.row_lower < program.row_upper
+            )
+            rows, columns = len(ranges) + int(ranges.sum()), len(program.cost)
             raise SolverError(
                 f"your Gurobi licence is too small for this model of {columns:,} variables and {rows:,} "
                 "rows; install a full or academic licence, or use the solver highs or scip"
