@@ -28,3 +28,8 @@ def smallest_positive(values: Sequence[float] | Array, default: float) -> float:
     sizes = np.asarray(values, dtype=float)
     sizes = sizes[(sizes > 0) & np.isfinite(sizes)]
     return float(sizes.min()) if len(sizes) else default
+
+
+def log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
+    """A draw between two positive numbers, with each doubling as likely as the next."""
+    return float(np.exp(rng.uniform(np.log(low), np.log(high))))

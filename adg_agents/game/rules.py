@@ -50,6 +50,10 @@ class Rules:
         own = self.disco.block.program.cost
         return self.step_hours * (margin - float(own @ self.supply(amounts).values) if len(own) else margin)
 
+    def allows(self, tariffs: Array, amounts: Array) -> bool:
+        """The prices are lawful, and the Disco can supply the amounts within its limits."""
+        return self.supply(amounts).feasible and not self.tariffs.fault(tariffs)
+
     def limit_fault(self, amounts: Array) -> str | None:
         """Which of the Disco's limits these amounts break, whatever its plant does, or None."""
         supply = self.supply(amounts)

@@ -162,7 +162,11 @@ class DiscoAgent(Party):
                 self.agreement = deal
             if self._waiting and not _beats(self._waiting, self.agreement):
                 self._waiting = None
-        elif not self._closing and _beats(deal, self._waiting or self.agreement) and self._is_lawful(deal):
+        elif (
+            not self._closing
+            and _beats(deal, self._waiting or self.agreement)
+            and self.rules.allows(deal.tariffs, deal.amounts)
+        ):
             self._waiting = deal
         return deal.profit
 
@@ -222,9 +226,6 @@ class DiscoAgent(Party):
         if not np.isfinite(values).all():
             raise self._misuse(f"gave {what} that are not finite")
         return np.broadcast_to(values, (len(self.rules.microgrids), periods))
-
-    def _is_lawful(self, deal: Deal) -> bool:
-        return self.rules.supply(deal.amounts).feasible and not self.rules.tariffs.fault(deal.tariffs)
 
     def _misuse(self, what: str) -> InputError:
         return InputError(f"strategy {type(self.strategy).__name__} {what}")

@@ -65,7 +65,7 @@ class Disjunctions:
 
         holds = _joined(holds, _own_ends(np.flatnonzero(stays), binaries))
         new_limit = np.searchsorted(np.concatenate([kept_columns, milp.width + kept_rows]), holds.limit)
-        holds = holds._replace(limit=new_limit).only(np.lexsort([holds.side, holds.choice]))
+        holds = holds._replace(limit=new_limit)
         cuts = np.isin(rows, milp.cut_rows())
         return cls(whole.part(rows, kept_columns), kept_columns, cuts, holds, len(binaries))
 
@@ -77,8 +77,8 @@ def _holds_in(program: LinearProgram, binaries: Indices) -> Holds:
     on_others.eliminate_zeros()
     binaries_in_row, one_sided = np.diff(on_binaries.indptr), np.isinf(program.row_lower + program.row_upper)
     (rows,) = np.nonzero((binaries_in_row == 1) & one_sided & (np.diff(on_others.indptr) > 0))
-    two_sided = np.flatnonzero((binaries_in_row == 0) & (program.row_lower < program.row_upper))
-    limit, factor = _as_limits(on_others, rows, np.setdiff1d(two_sided, np.flatnonzero(one_sided)))
+    ranges = np.flatnonzero((binaries_in_row == 0) & ~one_sided & (program.row_lower < program.row_upper))
+    limit, factor = _as_limits(on_others, rows, ranges)
     rows, limit, factor = rows[limit >= 0], limit[limit >= 0], factor[limit >= 0]
 
     # Turned so as to read: factor × activity + weight × binary ≤ most.

@@ -61,11 +61,11 @@ class Follower:
 
     @cached_property
     def lower(self) -> Array:
-        return np.concatenate([self.block.program.lower, self.block.program.row_lower])
+        return self.block.program.limit_ends()[0]
 
     @cached_property
     def upper(self) -> Array:
-        return np.concatenate([self.block.program.upper, self.block.program.row_upper])
+        return self.block.program.limit_ends()[1]
 
     def names(self, prefix: str, limits: Indices) -> list[str]:
         labels = self.block.variables + self.block.rows

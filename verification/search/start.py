@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from adg_agents.arrays import Array
+from adg_agents.arrays import Array, log_uniform
 from adg_agents.lp.highs import HighsModel, SolverError
 from adg_agents.lp.program import side_by_side
 from adg_agents.lp.tolerances import PRICE_SIZE, ROUNDING, STALL
@@ -70,22 +70,19 @@ class Heuristic:
         for _ in range(moves if self._incumbent and len(free) else 0):
             change = np.zeros_like(width)
             window = free[rng.integers(len(free)) :][: rng.choice([1, 1, 2, 3, 5])]
-            change[window] = rng.choice([-1, 1]) * self._between(0.03, 0.5)
+            change[window] = rng.choice([-1, 1]) * log_uniform(self._rng, 0.03, 0.5)
             prices = self._incumbent.best.tariffs / self._market.price_unit + (change * width).reshape(
                 band.cap.shape
             )
             start = band.ordered(np.clip(prices, band.floor, band.cap)).ravel()
-            self._descend(start, self._between(3, 15), 1.5)
+            self._descend(start, log_uniform(self._rng, 3, 15), 1.5)
 
     def explore(self, tariffs: Array, deadline: Deadline) -> None:
         """Descend from these tariffs, in the case's units, and search a little around any gain."""
         self._deadline, before = deadline, self._incumbent.profit
-        self._descend(tariffs.ravel() / self._market.price_unit, self._between(2, 15), 1.5)
+        self._descend(tariffs.ravel() / self._market.price_unit, log_uniform(self._rng, 2, 15), 1.5)
         if self._incumbent.profit > before:
             self.improve(MOVES_AFTER_A_GAIN)
-
-    def _between(self, low: float, high: float) -> float:
-        return float(np.exp(self._rng.uniform(np.log(low), np.log(high))))
 
     def _descend(self, prices: Array, penalty: float, growth: float) -> None:
         to_beat, value = self._incumbent.profit / self._market.money_unit, -np.inf

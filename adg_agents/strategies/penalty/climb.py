@@ -40,6 +40,11 @@ class Climb:
         return self.point.prices[: self._band.count]
 
     @property
+    def to_gain(self) -> float:
+        """The profit that a better point must exceed."""
+        return self.point.profit + self.least_gain
+
+    @property
     def sweeping(self) -> bool:
         """True while some price waits to be traced alone."""
         return any(directions.sweeping for directions in self._directions)
@@ -87,7 +92,7 @@ class Climb:
 
     def move_to(self, point: Point) -> Moves[bool]:
         """True if it is better, and confirmed."""
-        if point.profit <= self.point.profit + self.least_gain:
+        if point.profit <= self.to_gain:
             return False
         if self._confirm and not (yield from self._confirm(point)):
             return False
@@ -96,10 +101,9 @@ class Climb:
         self.point, self._origin = point, None
         return True
 
+    def descend_from(self, tariffs: Array, penalty: float, to_beat: float) -> Moves[Point | None]:
+        return descend(self._explorer, self._band.by_microgrid(self._band.ordered(tariffs)), penalty, to_beat)
+
     def _tidy(self, tariffs: Array) -> Moves[bool]:
-        start, to_beat = (
-            self._band.by_microgrid(self._band.ordered(tariffs)),
-            self.point.profit + self.least_gain,
-        )
-        point = yield from descend(self._explorer, start, TIDYING_PENALTY, to_beat)
+        point = yield from self.descend_from(tariffs, TIDYING_PENALTY, self.to_gain)
         return point is not None and (yield from self.move_to(point))

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from adg_agents.arrays import Array
-from adg_agents.game.rules import Rules
 from adg_agents.game.tariffs import Tariffs
 from adg_agents.lp.tolerances import STALL
 from adg_agents.protocol.strategy import Moves
@@ -65,12 +64,7 @@ def descend(
         )
         if reached + HOPEFUL_TURNS * max(reached - value, 0.0) <= to_beat:
             break
-        if (
-            pace.hasty
-            and willing
-            and _is_lawful(rules, prices, amounts)
-            and not (yield from explorer.ask(prices))
-        ):
+        if pace.hasty and willing and rules.allows(prices, amounts) and not (yield from explorer.ask(prices)):
             return Point(prices, amounts, profit)
         if reached <= value + STALL * abs(value):
             if penalty > MAX_PENALTY:
@@ -84,13 +78,9 @@ def descend(
                     continue
                 penalty, last_regret = penalty * (FAST_GROWTH if high else pace.growth), explorer.regret
             elif confirmed:
-                return Point(prices, amounts, profit) if _is_lawful(rules, prices, amounts) else None
+                return Point(prices, amounts, profit) if rules.allows(prices, amounts) else None
         value = profit - penalty * explorer.regret
     return None
-
-
-def _is_lawful(rules: Rules, prices: Array, amounts: Array) -> bool:
-    return rules.supply(amounts).feasible and not rules.tariffs.fault(prices)
 
 
 def escaped(band: Tariffs, prices: Array, supporting: Array, reach: float) -> Array:

@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from adg_agents.arrays import Array
+from adg_agents.arrays import log_uniform
 from adg_agents.protocol.strategy import Moves
 from adg_agents.strategies.penalty.candidates import Candidates, Pairs, PriceChange, splices
 from adg_agents.strategies.penalty.climb import KINKS_TRIED, Climb
-from adg_agents.strategies.penalty.descent import descend
 from adg_agents.strategies.penalty.explorer import Explorer, Point
 from adg_agents.strategies.penalty.origin import estimate_gain
 from adg_agents.strategies.penalty.stretches import with_stretches_moved
@@ -73,10 +72,6 @@ class Search:
             yield from self._follow(splices(self._explorer.rules, self.best, loser))
 
     @property
-    def _to_gain(self) -> float:
-        return self.best.profit + self._climb.least_gain
-
-    @property
     def _worth_a_climb(self) -> float:
         return self.best.profit - NEARLY * abs(self.best.profit)
 
@@ -97,7 +92,13 @@ class Search:
         """Descend from a near miss, so that other prices can adapt to it."""
         if candidate := self._near_misses.take(self._climb.tariffs):
             start = candidate.applied_to(self._climb.tariffs)
-            yield from self.consider((yield from self._descend(start, self._between(4, 30), self._to_gain)))
+            yield from self.consider(
+                (
+                    yield from self._climb.descend_from(
+                        start, log_uniform(self._rng, 4, 30), self._climb.to_gain
+                    )
+                )
+            )
 
     def _hold(self) -> Moves[None]:
         """The same, but the changed prices may not go back.
@@ -112,7 +113,9 @@ class Search:
             floor=np.where(candidate.changed & (start > old), start, band.floor),
             cap=np.where(candidate.changed & (start < old), start, band.cap),
         )
-        point = yield from self._descend(start, self._between(1.5, 10), self._to_gain)
+        point = yield from self._climb.descend_from(
+            start, log_uniform(self._rng, 1.5, 10), self._climb.to_gain
+        )
         step.confine(band.floor, band.cap)
         yield from self.consider(point)
 
@@ -128,7 +131,7 @@ class Search:
         explorer = self._explorer
         start = with_stretches_moved(explorer.rules, explorer.step_hours, self._climb.tariffs, self._rng)
         yield from self.consider(
-            (yield from self._descend(start, self._between(1.5, 8), self._worth_a_climb))
+            (yield from self._climb.descend_from(start, log_uniform(self._rng, 1.5, 8), self._worth_a_climb))
         )
 
     def _shake(self) -> Moves[None]:
@@ -136,7 +139,9 @@ class Search:
         width = np.minimum(band.cap - band.floor, 2 * band.price_size)
         change = self._rng.normal(size=tariffs.shape) * self._rng.choice([0.05, 0.15, 0.45]) * width
         start = np.clip(tariffs + change, band.floor, band.cap)
-        yield from self.consider((yield from self._descend(start, self._between(1.3, 10), -np.inf)))
+        yield from self.consider(
+            (yield from self._climb.descend_from(start, log_uniform(self._rng, 1.3, 10), -np.inf))
+        )
 
     def _detour(self) -> Moves[None]:
         """Climb from the best of the points that lost, along the prices in which it differs.
@@ -154,9 +159,3 @@ class Search:
             waiting = len(self._rivals)
             yield from self.consider(detour.point)
             del self._rivals[waiting:]
-
-    def _descend(self, tariffs: Array, penalty: float, to_beat: float) -> Moves[Point | None]:
-        return descend(self._explorer, self._band.by_microgrid(self._band.ordered(tariffs)), penalty, to_beat)
-
-    def _between(self, low: float, high: float) -> float:
-        return float(np.exp(self._rng.uniform(np.log(low), np.log(high))))
