@@ -53,7 +53,7 @@ class LinearProgram:
 
     def limit_matrix(self) -> sparse.csr_array:
         """Its *limits* are its columns' bounds, and then its rows."""
-        return sparse.vstack([sparse.eye_array(len(self.cost)), self.matrix], format="csr")
+        return sparse.vstack([sparse.eye_array(len(self.cost), format="csr"), self.matrix], format="csr")
 
     def limit_ends(self) -> tuple[Array, Array]:
         return np.concatenate([self.lower, self.row_lower]), np.concatenate([self.upper, self.row_upper])

@@ -76,7 +76,7 @@ class Milp:
     def cut(self, lesser: Linear, greater: Linear) -> None:
         """Rows that only tighten the relaxation, so that a search may leave them out until they matter."""
         excess = lesser - greater
-        terms: list[Term] = [(excess.matrix, np.arange(excess.matrix.shape[1]))]
+        terms: list[Term] = [(excess.entries(self.width), np.arange(self.width))]
         numbers = range(self.height, self.height + len(excess.constant))
         self._cuts.append(self.rows(lambda: (f"cut_{row}" for row in numbers), terms, upper=-excess.constant))
 

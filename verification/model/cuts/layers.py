@@ -7,7 +7,6 @@ pass for being half the time at full output and half the time at rest, and each 
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from adg_agents.arrays import Array, Indices
 from adg_agents.lp.tolerances import CANCELLATION, MARGIN
@@ -121,7 +120,7 @@ class Layers:
         def times_layers(outputs: Array) -> Linear:
             gained = np.diff(self._sliced(outputs), axis=0, prepend=0)
             gained[gained < CANCELLATION * np.abs(levels).max()] = 0
-            return Linear.of(shares).combined(sparse.kron(sparse.eye_array(len(duals)), gained.T, "csr"))
+            return Linear.sums(shares[:, None, :], gained.T)
 
         return _AtFullRamp(times_layers(ends), times_layers(ends - step))
 

@@ -5,7 +5,6 @@ every term linear but for dual × variable, which gets a column of its own for e
 """
 
 import numpy as np
-from scipy import sparse
 
 from verification.model.conditions import Conditions
 from verification.model.cuts.earnings import Earnings
@@ -27,12 +26,10 @@ def add_product_cuts(milp: Milp, conditions: Conditions, earnings: Earnings) -> 
     products = _product(milp, duals, bounds.duals[row], schedule[column], bounds.activity[column])
 
     each = np.arange(len(row))
-    by_row = products.combined(sparse.csr_array((entries.value, (entries.row, each)), (len(rows), len(each))))
+    by_row = products.combined(Entries(entries.row, each, entries.value, (len(rows), len(each))))
     _equate(milp, by_row, conditions.duals_times(rows, ends[rows]))
 
-    by_variable = products.combined(
-        sparse.csr_array((entries.value, (column, each)), (len(variables), len(each)))
-    )
+    by_variable = products.combined(Entries(column, each, entries.value, (len(variables), len(each))))
     paid = by_variable + conditions.duals_times(variables, ends[variables]) - program.cost * schedule
     ((quantity, price),) = follower.charges
     billed, unbilled = np.flatnonzero(quantity), np.flatnonzero(quantity == 0)
