@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from time import perf_counter
 from typing import Any
 
@@ -46,6 +46,30 @@ class _Stopwatch(threading.local):
 
 
 solver_stopwatch = _Stopwatch()
+
+
+class Solution:
+    """A copy that outlasts later solves. Arrays take time to make, so each waits until it is asked for."""
+
+    def __init__(self, solution: Any) -> None:
+        self._solution = solution
+
+    @cached_property
+    def values(self) -> Array:
+        return self._array("col_value")
+
+    @cached_property
+    def column_duals(self) -> Array:
+        return self._array("col_dual")
+
+    @cached_property
+    def row_duals(self) -> Array:
+        return self._array("row_dual")
+
+    def _array(self, part: str) -> Array:
+        with solver_stopwatch:
+            numbers = getattr(self._solution, part)
+        return np.fromiter(numbers, float, len(numbers))
 
 
 class HighsModel:
@@ -135,20 +159,17 @@ class HighsModel:
         return self.values() if self.solve() else None
 
     def values(self) -> Array:
-        return self._solution("col_value")
+        return self.solution().values
 
     def column_duals(self) -> Array:
-        return self._solution("col_dual")
+        return self.solution().column_duals
 
     def row_duals(self) -> Array:
-        return self._solution("row_dual")
+        return self.solution().row_duals
 
-    def values_and_row_duals(self) -> tuple[Array, Array]:
-        """HiGHS copies the whole solution each time that it is asked, so this saves a copy."""
+    def solution(self) -> Solution:
         with solver_stopwatch:
-            solution = self.highs.getSolution()
-            values, duals = solution.col_value, solution.row_dual
-        return np.array(values), np.array(duals)
+            return Solution(self.highs.getSolution())
 
     def dual_ray(self) -> Array | None:
         """Multipliers of the rows that claim to show the LP infeasible."""
@@ -158,6 +179,18 @@ class HighsModel:
 
     def objective(self) -> float:
         return float(self.highs.getObjectiveValue())
+
+    def pivots(self) -> int:
+        """Of the last run."""
+        return int(self.highs.getInfoValue("simplex_iteration_count")[1])
+
+    def basis(self) -> Any:
+        """A copy, for `set_basis`; None if there is none."""
+        basis = self.highs.getBasis()
+        return basis if basis.valid else None
+
+    def set_basis(self, basis: Any) -> None:
+        self.call(self.highs.setBasis, basis)
 
     def basic_columns(self) -> Indices:
         basic = self._basic_variables()
@@ -174,10 +207,13 @@ class HighsModel:
             raise SolverError("HiGHS has no basis")
         return np.asarray(basic)
 
-    def _solution(self, part: str) -> Array:
-        with solver_stopwatch:
-            numbers = getattr(self.highs.getSolution(), part)
-        return np.array(numbers)
+
+def keep_to_one_thread() -> None:
+    """Call it before a thread's first solve, which is when HiGHS sizes that thread's pool of helpers."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    highs.run()
 
 
 def _numbers(cost: Array) -> Array:

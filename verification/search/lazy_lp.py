@@ -1,51 +1,56 @@
 """One warm LP that holds only the rows that matter, and whose every answer is a safe bound."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from adg_agents.arrays import Array, Mask
+from adg_agents.arrays import Array, Indices
 from adg_agents.lp.highs import ANY_SIMPLEX, STEEPEST_EDGE, HighsModel, Status
-from adg_agents.lp.program import LinearProgram
 from adg_agents.lp.tolerances import LP_TOLERANCE, TIGHT_LP
 from verification.search.deadline import Deadline, OutOfTime
-from verification.search.safe_bounds import Multipliers, SafeBounds
+from verification.search.relaxed import INFEASIBLE, UNDECIDED, Relaxed
+from verification.search.row_pool import Footing, RowPool
+from verification.search.safe_bounds import Multipliers
 
 OPTIONS: dict[str, Any] = {"simplex_dual_edge_weight_strategy": STEEPEST_EDGE, **TIGHT_LP}
-# A row leaves after this many solves in which it held nothing back. That is looked into every few solves.
-IDLE_SOLVES, SOLVES_BETWEEN_PURGES = 12, 4
 # A pass takes in the most broken rows only: so many for each column.
 ROWS_PER_COLUMN = 0.25
 ALL_PASSES = 100
+# Passes have stalled when two together close less than this share of the gap.
+STALLED = 0.005
+# Setting up a solve takes about as long as this many pivots.
+WORK_OF_A_SOLVE = 40
 
 
-class Relaxed(NamedTuple):
-    """No point costs less than `least`. There are no `values` if the solver ended short of an optimum."""
+class Purging(NamedTuple):
+    """A row leaves after `idle` solves in which it held nothing back. That is checked `every` few solves."""
 
-    least: float
-    values: Array | None = None
+    idle: int
+    every: int
+
+
+# Rows from the first passes are mostly of no use later, but a neighbouring node's often are.
+FROM_COLD, WHEN_WARM = Purging(idle=3, every=1), Purging(idle=12, every=4)
 
 
 class LazyLp:
-    """Only the `lasting` rows are always in the solver, and only their limits may move.
+    """`work` measures its time so far in pivots, which unlike seconds are the same in every run."""
 
-    The others come in when a solution breaks them, and leave when idle; those `waiting` begin outside.
-    Leaving a row out can only weaken a bound.
-    """
-
-    def __init__(self, program: LinearProgram, lasting: Mask, waiting: Mask, deadline: Deadline) -> None:
-        self._program, self._deadline, self._safe = program, deadline, SafeBounds(program.matrix)
+    def __init__(self, pool: RowPool, footing: Footing, deadline: Deadline) -> None:
+        program = pool.program
+        self._pool, self._rows, self._deadline = pool, footing.rows, deadline
         self._cost, self._width = program.cost, len(program.cost)
         self._lower, self._upper = program.limit_ends()
-        # Without a row over an unbounded column, the LP itself might be unbounded.
-        unbounded = abs(program.matrix) @ np.isinf(program.upper - program.lower) > 0
-        lasting = lasting | unbounded | (program.row_lower == program.row_upper)
-        self._lasting = np.flatnonzero(lasting)
-        self._rows = np.concatenate([self._lasting, np.flatnonzero(~lasting & ~waiting)])
         self._lp = HighsModel(program.part(self._rows, np.arange(self._width)), **OPTIONS)
-        self._lengths = np.sqrt(program.matrix.power(2).sum(axis=1)).clip(min=LP_TOLERANCE)
-        self._last_needed = np.zeros(len(lasting), int)
-        self._solves = self._last_purge = 0
+        if footing.basis:
+            self._lp.set_basis(footing.basis)
+        self._last_needed = np.zeros(len(program.row_lower), int)
+        self.solves = self._last_purge = self.work = 0
+
+    @property
+    def footing(self) -> Footing:
+        return Footing(self._rows, self._lp.basis())
 
     def set_costs(self, cost: Array) -> None:
         self._cost = cost
@@ -60,69 +65,91 @@ class LazyLp:
         if len(columns):
             self._lp.set_bounds(lower[columns], upper[columns], columns)
         if len(rows):
-            self._lp.set_row_bounds(lower[rows], upper[rows], self._lasting.searchsorted(rows - self._width))
+            places = self._pool.lasting.searchsorted(rows - self._width)
+            self._lp.set_row_bounds(lower[rows], upper[rows], places)
         self._lower, self._upper = lower, upper
 
-    def solve(self, passes: int = ALL_PASSES, cutoff: float = np.inf) -> Relaxed:
+    def take_in(self, rows: Indices) -> None:
+        program = self._pool.program
+        self._lp.add_rows(program.matrix[rows], program.row_lower[rows], program.row_upper[rows])
+        self._rows = np.concatenate([self._rows, rows])
+        self._last_needed[rows] = self.solves
+
+    def solve_from_cold(self, cutoff: float) -> Relaxed:
+        """Like `solve`, with passes for as long as they bring the cost nearer to the cutoff."""
+        relaxed, costs = self._solve_once(cutoff), list[float]()
+        for _ in range(ALL_PASSES):
+            costs.append(relaxed.cost)
+            if _have_stalled(costs, cutoff) or not (tighter := self._pass(relaxed, cutoff, FROM_COLD)):
+                break
+            relaxed = tighter
+        return relaxed
+
+    def solve(self, passes: int, cutoff: float = np.inf) -> Relaxed:
         """Take in broken rows and solve again, so many times at most. It may stop at a cost of `cutoff`.
 
         Out of time after the first solve, it gives what it has.
         """
         relaxed = self._solve_once(cutoff)
         for _ in range(passes):
-            if relaxed.values is None or relaxed.least >= cutoff or not self._take_in_rows(relaxed.values):
+            if not (tighter := self._pass(relaxed, cutoff, WHEN_WARM)):
                 break
-            try:
-                relaxed = self._solve_once(cutoff)
-            except OutOfTime:
-                break
+            relaxed = tighter
         return relaxed
 
+    def _pass(self, relaxed: Relaxed, cutoff: float, purging: Purging) -> Relaxed | None:
+        """The solution once the rows that this one breaks are in. None if there is no need, or no time."""
+        if not relaxed.optimum or relaxed.reaches(cutoff):
+            return None
+        self._last_needed[self._rows[relaxed.optimum.row_duals != 0]] = self.solves
+        distance = self._pool.distances(relaxed.optimum.values)
+        distance[self._rows] = 0
+        (broken,) = np.nonzero(distance > LP_TOLERANCE)
+        if not len(broken):
+            return None
+        if self.solves >= self._last_purge + purging.every:
+            self._drop_rows_idle_for(purging.idle)
+        self.take_in(broken[np.argsort(-distance[broken])[: 1 + int(ROWS_PER_COLUMN * self._width)]])
+        try:
+            return self._solve_once(cutoff)
+        except OutOfTime:
+            return None
+
     def _solve_once(self, cutoff: float) -> Relaxed:
-        self._solves += 1
+        self.solves += 1
         # A little beyond the cutoff, since the safe bound is a little below the solver's own.
         self._lp.set_options(objective_bound=cutoff + LP_TOLERANCE * (abs(cutoff) + 1))
         status = self._deadline.decide(self._lp)
+        self.work += WORK_OF_A_SOLVE + self._lp.pivots()
         if status == Status.kObjectiveBound:
             if (least := self._read().least) >= cutoff:
-                return Relaxed(least)
+                return Relaxed(least, lambda: least)
             self._lp.set_options(objective_bound=np.inf)
             status = self._deadline.decide(self._lp)
         if status == Status.kOptimal:
             return self._read()
-        ray = self._lp.dual_ray()
-        proven = ray is not None and self._safe.proves_infeasible(
+        ray, safe = self._lp.dual_ray(), self._pool.safe
+        proven = ray is not None and safe.proves_infeasible(
             self._lower, self._upper, Multipliers(self._rows, ray)
         )
-        return Relaxed(np.inf if proven else -np.inf)
+        return INFEASIBLE if proven else UNDECIDED
 
     def _read(self) -> Relaxed:
-        values, duals = self._lp.values_and_row_duals()
-        self._last_needed[self._rows[duals != 0]] = self._solves
-        least = self._safe.least(self._cost, self._lower, self._upper, Multipliers(self._rows, duals))
-        return Relaxed(least, values)
+        solution, rows = self._lp.solution(), self._rows
+        least = partial(self._pool.safe.least, self._cost, self._lower, self._upper)
+        return Relaxed(self._lp.objective(), lambda: least(Multipliers(rows, solution.row_duals)), solution)
 
-    def _take_in_rows(self, values: Array) -> bool:
-        """True if these values break any row."""
-        program = self._program
-        activity = program.matrix @ values
-        distance = np.maximum(program.row_lower - activity, activity - program.row_upper) / self._lengths
-        distance[self._rows] = 0
-        (broken,) = np.nonzero(distance > LP_TOLERANCE)
-        if self._solves >= self._last_purge + SOLVES_BETWEEN_PURGES:
-            self._drop_idle_rows()
-        if len(broken):
-            broken = broken[np.argsort(-distance[broken])[: 1 + int(ROWS_PER_COLUMN * self._width)]]
-            self._lp.add_rows(program.matrix[broken], program.row_lower[broken], program.row_upper[broken])
-            self._rows = np.concatenate([self._rows, broken])
-            self._last_needed[broken] = self._solves
-        return bool(len(broken))
-
-    def _drop_idle_rows(self) -> None:
+    def _drop_rows_idle_for(self, solves: int) -> None:
         """Only rows with slack in the basis, so that the basis stays one."""
-        self._last_purge, basic = self._solves, np.sort(self._lp.basic_rows())
-        basic = basic[basic >= len(self._lasting)]
-        idle = basic[self._last_needed[self._rows[basic]] < self._solves - IDLE_SOLVES]
+        self._last_purge, basic = self.solves, np.sort(self._lp.basic_rows())
+        basic = basic[basic >= len(self._pool.lasting)]
+        idle = basic[self._last_needed[self._rows[basic]] < self.solves - solves]
         if len(idle):
             self._lp.delete_rows(idle)
             self._rows = np.delete(self._rows, idle)
+
+
+def _have_stalled(costs: list[float], cutoff: float) -> bool:
+    """Not before they have gained anything: at first there are often other solutions that cost as little."""
+    little = STALLED * (cutoff - costs[-1])
+    return len(costs) > 2 and costs[0] + little < costs[-1] < costs[-3] + little

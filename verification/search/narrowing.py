@@ -12,7 +12,9 @@ from verification.model.disjunctions import Disjunctions
 from verification.model.kkt import KktModel
 from verification.model.ranges import Range
 from verification.search.deadline import Deadline, OutOfTime
-from verification.search.lazy_lp import LazyLp, Relaxed
+from verification.search.lazy_lp import LazyLp
+from verification.search.row_pool import Footing, RowPool
+from verification.search.threads import solver_threads
 
 # Ends are rounded outwards to this grid, which keeps slivers out of the MILP. Prices are near 64.
 GRID = 0.25
@@ -28,60 +30,53 @@ class Narrowing:
 
 def narrow(model: KktModel, profit: float, deadline: Deadline) -> Narrowing:
     """Each tariff price's range over the points of the LP relaxation that earn `profit`, while time lasts."""
-    low, high, bound = model.price_box.low.copy(), model.price_box.high.copy(), np.inf
-    tariff_prices = range(model.market.rules.tariffs.cap.size)
-    with suppress(OutOfTime):
-        relaxation = _Relaxation(model, profit, deadline)
-        bound = relaxation.highest_profit()
-        for index in tariff_prices:
-            if relaxation.lowest_seen[index] >= low[index] + GRID:
-                low[index] = max(low[index], GRID * np.floor((relaxation.lowest(index) - MARGIN) / GRID))
-        for index in tariff_prices:
-            if relaxation.highest_seen[index] <= high[index] - GRID:
-                high[index] = min(high[index], GRID * np.ceil((relaxation.highest(index) + MARGIN) / GRID))
-    return Narrowing(model.followers.with_buses_following(Range(low, high)), bound)
+    form = Disjunctions.of(model.milp)
+    pool = RowPool(form.program, np.zeros_like(form.cuts), form.cuts)
+    lp = LazyLp(pool, pool.cold, deadline)
+    try:
+        least_cost = lp.solve_from_cold(_most_cost(model, profit)).least
+    except OutOfTime:
+        return Narrowing(model.price_box, np.inf)
+    bound = (model.milp.offset - least_cost) * model.market.money_unit
+    return Narrowing(narrow_from(model, form, lp.footing, profit, deadline), bound)
 
 
-class _Relaxation:
-    """The LP relaxation with one more row, that it earns the profit. Every answer is a safe bound.
+def narrow_from(
+    model: KktModel, form: Disjunctions, footing: Footing, profit: float, deadline: Deadline
+) -> Range:
+    """The box, from where the relaxation was solved. One thread raises floors while another lowers caps.
 
-    It keeps the extremes of each price in the solutions so far: an end that one has reached needs no LP.
+    The rows that held the profit down do most of the narrowing too, so no others are taken in.
     """
+    earning = form.program.with_rows(
+        sparse.csr_array(form.program.cost[None]), np.array([-np.inf]), np.array([_most_cost(model, profit)])
+    )
+    pool = RowPool(earning, *np.zeros((2, len(earning.row_lower)), bool))
+    tariffs = model.market.rules.tariffs.cap.size
+    columns, box = form.columns.searchsorted(model.prices[:tariffs]), model.price_box
 
-    def __init__(self, model: KktModel, profit: float, deadline: Deadline) -> None:
-        self._model = model
-        form, least = Disjunctions.of(model.milp), profit / model.market.money_unit
-        most_cost = np.array([model.milp.offset - least + SEARCH_GAP * abs(least) + MARGIN])
-        self._program = form.program.with_rows(
-            sparse.csr_array(form.program.cost[None]), np.array([-np.inf]), most_cost
-        )
-        self._prices = form.columns.searchsorted(model.prices)
-        lasting = np.append(np.zeros_like(form.cuts), True)
-        self._lp = LazyLp(self._program, lasting, np.append(form.cuts, False), deadline)
-        self.lowest_seen, self.highest_seen = model.price_box.high.copy(), model.price_box.low.copy()
+    def raised(ends: Array, sign: int) -> Array:
+        """These lower ends of sign × each price, of which the tariffs come first."""
+        lp = LazyLp(pool, footing, deadline)
+        lp.take_in(np.array([len(form.program.row_lower)]))
+        ends, lowest_seen = ends.copy(), np.full(tariffs, np.inf)
+        with suppress(OutOfTime):
+            for price, column in enumerate(columns):
+                # An end that some solution has reached needs no LP.
+                if lowest_seen[price] < ends[price] + GRID:
+                    continue
+                lp.set_costs(sign * 1.0 * (np.arange(len(earning.cost)) == column))
+                relaxed = lp.solve(passes=0)
+                if (values := relaxed.values) is not None:
+                    lowest_seen = np.minimum(lowest_seen, sign * values[columns])
+                    ends[price] = max(ends[price], GRID * np.floor((relaxed.least - MARGIN) / GRID))
+        return ends
 
-    def highest_profit(self) -> float:
-        least_cost = self._noted(self._lp.solve())
-        return (self._model.milp.offset - least_cost) * self._model.market.money_unit
+    with solver_threads() as threads:
+        low, negated_high = threads.map(raised, (box.low, -box.high), (1, -1))
+    return model.followers.with_buses_following(Range(low, -negated_high))
 
-    def lowest(self, price: int) -> float:
-        return self._least(self._only(price))
 
-    def highest(self, price: int) -> float:
-        return -self._least(-self._only(price))
-
-    def _only(self, price: int) -> Array:
-        return 1.0 * (np.arange(len(self._program.cost)) == self._prices[price])
-
-    def _least(self, cost: Array) -> float:
-        self._lp.set_costs(cost)
-        # The rows that held the profit down do most of the narrowing too.
-        return self._noted(self._lp.solve(passes=0))
-
-    def _noted(self, relaxed: Relaxed) -> float:
-        if relaxed.values is None:
-            return -np.inf
-        prices = relaxed.values[self._prices]
-        self.lowest_seen = np.minimum(self.lowest_seen, prices)
-        self.highest_seen = np.maximum(self.highest_seen, prices)
-        return relaxed.least
+def _most_cost(model: KktModel, profit: float) -> float:
+    least = profit / model.market.money_unit
+    return model.milp.offset - least + SEARCH_GAP * abs(least) + MARGIN

@@ -29,8 +29,13 @@ from verification.search.start import Heuristic
 from verification.search.tree.search import TreeSearch
 from verification.verdict import Exact, ExactStatus, relative_gap
 
-# With the cuts, a model of up to this many binaries is searched in less time than narrowing would save.
-FEW_BINARIES = 900
+# The root's relative gap times the choices that it breaks foretells the size of the tree. Above each of
+# these, one more round of narrowing saves more time than it takes.
+NARROW_ABOVE = (0.25, 2.5)
+# A new model pays only if its prices have less than this share of the room that they had.
+REBUILD_BELOW = 0.75
+# With fewer periods of microgrids than this, the root is solved before a search for prices could find much.
+LARGE_MARKET = 100
 
 
 class Proof:
@@ -43,6 +48,7 @@ class Proof:
         self._solver = solver
         self._heuristic: Heuristic | None = None
         self._market, self._deadline, self._progress = market, deadline, progress
+        self._size = len(market.microgrids) * market.rules.periods
         self._incumbent = Incumbent(market)
         self._bounds = [market.crude_bound()]
         self._distrust: str | None = None  # why the MILP solver's bound does not count
@@ -88,12 +94,45 @@ class Proof:
             market = capped(market, resource_budget(self._market, best.tariffs, best.values))
         model = self._first_model(market)
         # The other solvers make cuts of their own, and any MILP solver is better at finding a first outcome.
-        keeps_cuts = model.with_cuts and self._solver == "highs" and bool(self._incumbent)
-        if not keeps_cuts or len(model.milp.binary_kinds) > FEW_BINARIES:
+        if model.with_cuts and self._solver == "highs" and self._incumbent:
+            self._search_with_cuts(model)
+        else:
             self._improve_prices()
-            model = self._narrowed(model, keeps_cuts)
+            self._search_without_cuts(self._narrowed(model))
+
+    def _search_with_cuts(self, model: KktModel) -> None:
+        """With them, the tree search is several times faster than HiGHS's own."""
+        tree = self._tree(model)
+        root = tree.solve_root(self._improve_prices) if self._size > LARGE_MARKET else tree.solve_root()
+        self._add_bound(root.bound)
+        for threshold in NARROW_ABOVE:
+            if self._gap() * root.broken <= threshold:
+                break
+            box = tree.narrowed_box(self._deadline.share(0.2))
+            if box.width >= REBUILD_BELOW * model.price_box.width:
+                break
+            model = self._model(model.market, model.followers, box, with_cuts=True)
+            tree = self._tree(model)
+            root = tree.solve_root()
+            self._add_bound(root.bound)
         if self._gap() > OPTIMAL_GAP:
-            self._search(model)
+            self._accept(tree.run(self._report))
+
+    def _search_without_cuts(self, model: KktModel) -> None:
+        """The tree search only takes over where a MILP solver's bound is distrusted, or does not close."""
+        if self._gap() <= OPTIMAL_GAP:
+            return
+        self._distrust = ill_scaling(model)
+        if self._distrust:
+            with suppress(OutOfTime, SolverError):
+                self._branch(model, self._deadline.share(0.2), lambda profit, _: self._report(profit, np.inf))
+        else:
+            search = self._branch(model, self._deadline, self._report)
+            if search.ending == "infeasible" and not self._incumbent:
+                search = self._branch(model, self._deadline, self._report, presolve=False)
+            self._accept(search)
+        if self._gap() > OPTIMAL_GAP:
+            self._accept(self._tree(model).run(self._report))
 
     def _find_good_prices(self, market: Market) -> None:
         with suppress(OutOfTime, SolverError):
@@ -108,10 +147,9 @@ class Proof:
                 self._incumbent.drop_those_that_fail()
 
     def _improve_prices(self) -> None:
-        size = len(self._market.microgrids) * self._market.rules.periods
         if self._heuristic:
             with suppress(OutOfTime, SolverError):
-                self._heuristic.improve(int(min(size**2 / 150, size)), self._deadline.share(0.25))
+                self._heuristic.improve(int(min(self._size**2 / 150, self._size)), self._deadline.share(0.25))
         self._incumbent.drop_those_that_fail()
 
     def _first_model(self, market: Market) -> KktModel:
@@ -122,39 +160,28 @@ class Proof:
             return self._model(market, followers, followers.price_band, with_cuts=False)
         return model
 
-    def _narrowed(self, model: KktModel, with_cuts: bool) -> KktModel:
-        """Narrower prices tighten the relaxation, which narrows them again; but hardly, after cuts."""
+    def _narrowed(self, model: KktModel) -> KktModel:
+        """A model without cuts, on narrower prices.
+
+        Those tighten the relaxation, which narrows them again; but hardly, if it had cuts the first time.
+        """
         for _ in range(1 if model.with_cuts else 2):
             box = model.price_box
             if self._incumbent:
                 narrowing = narrow(model, self._incumbent.profit, self._deadline.share(0.2))
                 self._add_bound(narrowing.bound)
                 box = narrowing.box
-            unchanged = box.width == model.price_box.width and with_cuts == model.with_cuts
+            unchanged = box.width == model.price_box.width and not model.with_cuts
             if unchanged or self._gap() <= OPTIMAL_GAP:
                 break
-            model = self._model(model.market, model.followers, box, with_cuts)
+            model = self._model(model.market, model.followers, box, with_cuts=False)
         return model
 
     def _model(self, market: Market, followers: Followers, price_box: Range, with_cuts: bool) -> KktModel:
         return proven_model(market, followers, price_box, self._deadline.check, with_cuts=with_cuts)
 
-    def _search(self, model: KktModel) -> None:
-        """With the cuts, the tree search is several times faster than HiGHS's own.
-
-        Without them it only takes over where a MILP solver's bound cannot be trusted, or does not close.
-        """
-        self._distrust = ill_scaling(model)
-        if self._distrust:
-            with suppress(OutOfTime, SolverError):
-                self._branch(model, self._deadline.share(0.2), lambda profit, _: self._report(profit, np.inf))
-        elif not model.with_cuts:
-            search = self._branch(model, self._deadline, self._report)
-            if search.ending == "infeasible" and not self._incumbent:
-                search = self._branch(model, self._deadline, self._report, presolve=False)
-            self._accept(search)
-        if self._gap() > OPTIMAL_GAP:
-            self._accept(TreeSearch(model, self._incumbent, self._deadline, self._explore).run(self._report))
+    def _tree(self, model: KktModel) -> TreeSearch:
+        return TreeSearch(model, self._incumbent, self._deadline, self._explore)
 
     def _explore(self, tariffs: Array) -> None:
         if self._heuristic:

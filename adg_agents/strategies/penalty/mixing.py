@@ -79,7 +79,8 @@ class MixingLP:
         while True:
             if not self._model.solve():
                 raise SolverError("the Disco's own LP has no solution")
-            self._values, duals = self._model.values_and_row_duals()
+            solution = self._model.solution()
+            self._values, duals = solution.values, solution.row_duals
             shift = self._to_prices @ duals[: self._own_rows]
             self._prices = self._base_prices + shift.reshape(self._count, -1)
             self._mix_costs = duals[self._own_rows :]

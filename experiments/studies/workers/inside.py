@@ -42,13 +42,11 @@ def work_on(task: Task) -> OutcomeRecord:
 
 
 def _keep_highs_to_one_thread() -> None:
-    """HiGHS sizes its pool at its first solve. SciPy has a copy of HiGHS, with a pool of its own."""
-    import highspy
+    """SciPy has a copy of HiGHS, with a pool of its own."""
     from scipy.optimize import milp
 
-    model = highspy.Highs()
-    model.setOptionValue("output_flag", False)
-    model.setOptionValue("threads", 1)
-    model.run()
+    from adg_agents.lp.highs import keep_to_one_thread
+
+    keep_to_one_thread()
     with warnings.catch_warnings(action="ignore"):  # that the option is passed on unchecked
         milp([1.0], options={"threads": 1})

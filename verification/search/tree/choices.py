@@ -6,8 +6,9 @@ from scipy import sparse
 from adg_agents.arrays import Array
 from adg_agents.lp.tolerances import MARGIN
 from verification.model.disjunctions import Disjunctions
-from verification.search.deadline import Deadline
-from verification.search.lazy_lp import LazyLp, Relaxed
+from verification.search.lazy_lp import LazyLp
+from verification.search.relaxed import INFEASIBLE, Relaxed
+from verification.search.row_pool import RowPool
 
 # For each choice, the side that is taken: 0, 1 or OPEN.
 Sides = np.ndarray
@@ -15,11 +16,11 @@ OPEN = -1
 
 
 class Choices:
-    def __init__(self, form: Disjunctions, deadline: Deadline) -> None:
+    def __init__(self, form: Disjunctions) -> None:
         program, self._holds = form.program, form.holds
         height, width = program.matrix.shape
         self._count = form.count
-        self._lp = LazyLp(program, np.isin(width + np.arange(height), form.holds.limit), form.cuts, deadline)
+        self.pool = RowPool(program, np.isin(width + np.arange(height), form.holds.limit), form.cuts)
         lower, upper = program.limit_ends()
         # With the lower ends negated, every hold lowers one of these.
         self._ends = np.concatenate([upper, -lower])
@@ -31,16 +32,16 @@ class Choices:
     def all_open(self) -> Sides:
         return np.full(self._count, OPEN, np.int8)
 
-    def solve(self, sides: Sides, passes: int, cutoff: float) -> Relaxed:
+    def solve(self, lp: LazyLp, sides: Sides, passes: int, cutoff: float) -> Relaxed:
         holds, ends = self._holds, self._ends.copy()
         (held,) = np.nonzero(sides[holds.choice] == holds.side)
         np.minimum.at(ends, self._end_of_hold[held], holds.tight[held])
         upper, lower = ends[: len(ends) // 2], -ends[len(ends) // 2 :]
         if (lower > upper + MARGIN).any():
-            return Relaxed(np.inf)
+            return INFEASIBLE
         # Ends that cross by less may do so by rounding alone.
-        self._lp.set_limits(np.minimum(lower, upper), np.maximum(lower, upper))
-        return self._lp.solve(passes, cutoff)
+        lp.set_limits(np.minimum(lower, upper), np.maximum(lower, upper))
+        return lp.solve(passes, cutoff)
 
     def misses(self, values: Array) -> Array:
         """How far these values are from each side of each choice: [side, choice]."""

@@ -34,9 +34,12 @@ class Frontier:
     So the worst bound improves as in a best-first search, and yet each LP starts from a close relative's.
     """
 
-    def __init__(self, root: Node) -> None:
-        self._stack, self._put_off = [root], list[Node]()
+    def __init__(self) -> None:
+        self._stack, self._put_off = list[Node](), list[Node]()
         self._level = -np.inf
+
+    def __len__(self) -> int:
+        return len(self._stack) + len(self._put_off)
 
     @property
     def least(self) -> float:
@@ -55,6 +58,18 @@ class Frontier:
     def replace(self, children: list[Node]) -> None:
         """Of the node that `peek` gave. The first child comes next."""
         self._stack[-1:] = children[::-1]
+
+    def add(self, nodes: list[Node]) -> None:
+        """They wait for the next sweep."""
+        self._put_off += nodes
+
+    def give_up_half_below(self, bound: float) -> list[Node]:
+        """Every second one of the nodes with a bound below this, but never the next node."""
+        given = [node for node in (*self._stack[::-1], *self._put_off) if node.least < bound][1::2]
+        gone = set(given)
+        self._stack = [node for node in self._stack if node not in gone]
+        self._put_off = [node for node in self._put_off if node not in gone]
+        return given
 
     def _begin_sweep(self, cutoff: float) -> None:
         self._stack, self._put_off = self._put_off[::-1], []

@@ -1,6 +1,7 @@
 """Guessing how much a choice will raise the LP's cost, from what it and others of its kind have done."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,12 @@ from adg_agents.lp.tolerances import TOUCHING
 HOPE_FOR_CHOICE, HOPE_FOR_KIND = 1.5, 2.0
 
 
+class Lesson(NamedTuple):
+    choice: int
+    side: int
+    rate: float
+
+
 class Pseudocosts:
     """Rises are kept for each unit of *breach*: the product of a point's distances from a choice's sides."""
 
@@ -19,11 +26,21 @@ class Pseudocosts:
         names, self._kind = np.unique(kinds, return_inverse=True)
         self._total, self._count = np.zeros((2, 2, len(kinds)))
         self._kind_total, self._kind_count = np.zeros((2, 2, len(names)))
+        self._news: list[Lesson] = []
 
     def learn(self, choice: int, side: int, breach: float, rise: float) -> None:
-        if breach < TOUCHING or not np.isfinite(rise):
-            return
-        rate = max(rise, 0.0) / breach
+        if breach >= TOUCHING and np.isfinite(rise):
+            self._news.append(Lesson(choice, side, max(rise, 0.0) / breach))
+            self._note(*self._news[-1])
+
+    def teach(self, others: Sequence["Pseudocosts"]) -> None:
+        """Pass on what these have learnt at first hand since the last time."""
+        for other in others:
+            for lesson in self._news:
+                other._note(*lesson)
+        self._news = []
+
+    def _note(self, choice: int, side: int, rate: float) -> None:
         if not self._count[side, choice]:
             self._kind_total[side, self._kind[choice]] += rate
             self._kind_count[side, self._kind[choice]] += 1

@@ -1,7 +1,10 @@
-"""The loop over the nodes."""
+"""The search as a whole: the root, and then turns in which each thread works on its own part of the tree."""
 
 from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import suppress
 from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,26 +12,39 @@ from adg_agents.arrays import Array
 from adg_agents.lp.tolerances import OPTIMAL_GAP, TOUCHING
 from verification.model.disjunctions import Disjunctions
 from verification.model.kkt import KktModel
+from verification.model.ranges import Range
 from verification.search.branching import BoundListener, Branching
 from verification.search.deadline import Deadline, OutOfTime
 from verification.search.incumbent import Incumbent
-from verification.search.lazy_lp import ALL_PASSES, Relaxed
-from verification.search.tree.choices import OPEN, Choices
-from verification.search.tree.frontier import Frontier, Node, Origin
+from verification.search.lazy_lp import LazyLp
+from verification.search.narrowing import narrow_from
+from verification.search.row_pool import Footing
+from verification.search.threads import THREADS, solver_threads
+from verification.search.tree.choices import Choices
+from verification.search.tree.frontier import Node
 from verification.search.tree.pseudocosts import Pseudocosts
-from verification.search.tree.splitting import Splitter, both_sides
+from verification.search.tree.searcher import Searcher
 
-# Below the root, how often a node takes in broken rows.
-PASSES = 2
+# A turn is as much work as this many solves have been. In a shorter one the threads wait more for each other.
+SOLVES_A_TURN = 20
 # A node's prices are tried as an outcome even though it breaks choices: at first often, later one in so many.
-NODES_BETWEEN_TRIES = 20
+NODES_BETWEEN_TRIES = 50
 SECONDS_BETWEEN_REPORTS = 0.2
+
+
+class Root(NamedTuple):
+    """The relaxation's bound in money, how many choices its solution breaks, and where its LP stood."""
+
+    bound: float
+    broken: int
+    footing: Footing
 
 
 class TreeSearch:
     """Works on the LP's cost: the negated profit in the market's units, without the MILP's offset.
 
-    `explore` is given some nodes' tariffs, near which it may look for a better incumbent.
+    `explore` is given some nodes' tariffs, near which it may look for a better incumbent. The threads hear of
+    each other and of the incumbent only between turns, so the search takes the same course in every run.
     """
 
     def __init__(
@@ -38,75 +54,99 @@ class TreeSearch:
         deadline: Deadline,
         explore: Callable[[Array], None] = lambda tariffs: None,
     ) -> None:
-        self._model, self._incumbent, self._explore = model, incumbent, explore
+        self._model, self._incumbent, self._deadline, self._explore = model, incumbent, deadline, explore
         self._form = Disjunctions.of(model.milp)
-        self._choices = Choices(self._form, deadline)
-        self._splitter = Splitter(self._choices, Pseudocosts(model.milp.binary_kinds))
-        self._frontier = Frontier(Node(-np.inf, self._choices.all_open()))
-        self._least_closed = np.inf  # among the nodes that were set aside
-        self._nodes = self._next_try = 0
+        self._choices = Choices(self._form)
+        self._root: Root | None = None
+        self._searchers: list[Searcher] = []
+        self._leads: list[Array] = []
+        self._next_try, self._next_report = 0, -np.inf
+
+    def solve_root(self, meanwhile: Callable[[], None] = lambda: None) -> Root:
+        """Another thread solves it, while this one calls `meanwhile`. It may raise OutOfTime."""
+        searcher = self._add_searcher(self._choices.pool.cold)
+        with solver_threads() as threads:
+            solving = threads.submit(searcher.lp.solve_from_cold, self._cutoff)
+            meanwhile()
+            relaxed = solving.result()
+        searcher.frontier.add([Node(relaxed.least, self._choices.all_open())])
+        broken = 0
+        if relaxed.values is not None and relaxed.least < self._cutoff:
+            broken = int((self._choices.misses(relaxed.values).min(axis=0) >= TOUCHING).sum())
+            self._follow(relaxed.values)
+        self._root = Root(self._bound, broken, searcher.lp.footing)
+        return self._root
+
+    def narrowed_box(self, deadline: Deadline) -> Range:
+        root = self._root or self.solve_root()
+        return narrow_from(self._model, self._form, root.footing, self._incumbent.profit, deadline)
 
     def run(self, progress: BoundListener) -> Branching:
-        reported = -np.inf
         try:
-            while node := self._frontier.peek(self._cutoff):
-                children = self._expand(node) if node.least < self._cutoff else []
-                if not children:
-                    self._least_closed = min(self._least_closed, node.least)
-                self._frontier.replace(children)
-                if perf_counter() > reported + SECONDS_BETWEEN_REPORTS:
-                    reported = perf_counter()
-                    progress(self._incumbent.profit, self._bound)
+            root = self._root or self.solve_root()
         except OutOfTime:
-            return Branching("stopped", self._bound)
-        return Branching("infeasible" if self._least_closed == np.inf else "closed", self._bound)
+            return Branching("stopped", np.inf)
+        while len(self._searchers) < THREADS:
+            self._add_searcher(root.footing)
+        with solver_threads() as threads:
+            while any(searcher.frontier for searcher in self._searchers):
+                self._report(progress)
+                if not self._deadline.left:
+                    return Branching("stopped", self._bound)
+                self._take_turns(threads)
+        return Branching("infeasible" if self._bound == -np.inf else "closed", self._bound)
 
-    def _expand(self, node: Node) -> list[Node]:
-        """Solve a node's LP and raise its bound. Gives its children, if a split helps."""
-        self._nodes += 1
-        cost, values = self._solve(node)
-        self._splitter.learn(node, min(cost, self._cutoff))
-        node.least = max(node.least, cost)
-        if node.least >= self._cutoff:
-            return []
-        is_open = node.sides == OPEN
-        if values is None or node.least == -np.inf:
-            # The solver failed here. It may do better on each half.
-            return both_sides(node, Origin(int(is_open.argmax()), 0.0, cost)) if is_open.any() else []
+    def _add_searcher(self, footing: Footing) -> Searcher:
+        lp = LazyLp(self._choices.pool, footing, self._deadline)
+        self._searchers.append(Searcher(self._choices, lp, Pseudocosts(self._model.milp.binary_kinds)))
+        return self._searchers[-1]
 
-        misses = self._choices.misses(values) * is_open
-        distance = misses.min(axis=0)
-        farthest = distance.max(initial=0)
-        self._try(values, surely=farthest < TOUCHING)
-        if node.least >= self._cutoff or not farthest:
-            return []
-        (broken,) = np.nonzero(distance >= min(TOUCHING, farthest))
-        return self._splitter.children(node, cost, broken, misses[:, broken].prod(axis=0), self._cutoff)
+    def _take_turns(self, threads: Executor) -> None:
+        """This thread follows a lead from the last turn meanwhile."""
+        nodes, work = sum(searcher.nodes for searcher in self._searchers), self._work_of_a_turn()
+        busy = [searcher for searcher in self._searchers if searcher.frontier]
+        turns = [threads.submit(searcher.take_turn, self._cutoff, work) for searcher in busy]
+        if self._leads and nodes >= self._next_try:
+            self._next_try = nodes + min(1 + nodes // 3, NODES_BETWEEN_TRIES)
+            self._follow(self._leads[nodes % len(self._leads)])
+        finds = [turn.result() for turn in turns]
+        self._leads = [found.lead for found in finds if found.lead is not None]
+        for found in finds:
+            for values in found.outcomes:
+                self._incumbent.consider(self._tariffs_in(values))
+        self._incumbent.drop_those_that_fail()
+        self._share_out()
 
-    def _solve(self, node: Node) -> Relaxed:
-        relaxed = self._choices.solve(node.sides, PASSES if node.origin else ALL_PASSES, self._cutoff)
-        if (
-            relaxed.values is not None
-            and self._choices.misses(relaxed.values).min(axis=0).max(initial=0) < TOUCHING
-        ):
-            # It looks like an outcome, but perhaps only for want of some row.
-            return self._choices.solve(node.sides, ALL_PASSES, self._cutoff)
-        return relaxed
+    def _work_of_a_turn(self) -> float:
+        """No more than one node while a thread waits for some."""
+        if not all(searcher.frontier for searcher in self._searchers):
+            return 0.0
+        lps = [searcher.lp for searcher in self._searchers]
+        return SOLVES_A_TURN * sum(lp.work for lp in lps) / sum(lp.solves for lp in lps)
 
-    def _try(self, values: Array, surely: bool) -> None:
-        is_due = self._nodes >= self._next_try
-        if not (surely or is_due):
-            return
+    def _share_out(self) -> None:
+        """What each has learnt, and the nodes that hold the bound back."""
+        for searcher in self._searchers:
+            searcher.pseudocosts.teach([one.pseudocosts for one in self._searchers if one is not searcher])
+        frontiers = sorted((searcher.frontier for searcher in self._searchers), key=lambda one: one.least)
+        frontiers[-1].add(frontiers[0].give_up_half_below(frontiers[-1].least))
+
+    def _follow(self, values: Array) -> None:
+        tariffs = self._tariffs_in(values)
+        self._incumbent.consider(tariffs)
+        with suppress(OutOfTime):
+            self._explore(tariffs)
+        self._incumbent.drop_those_that_fail()
+
+    def _tariffs_in(self, values: Array) -> Array:
         columns = np.zeros(self._model.milp.width)
         columns[self._form.columns] = values
-        tariffs = self._model.tariffs_in(columns)
-        self._incumbent.consider(tariffs)
-        try:
-            if is_due:
-                self._next_try = self._nodes + min(1 + self._nodes // 8, NODES_BETWEEN_TRIES)
-                self._explore(tariffs)
-        finally:
-            self._incumbent.drop_those_that_fail()
+        return self._model.tariffs_in(columns)
+
+    def _report(self, progress: BoundListener) -> None:
+        if perf_counter() > self._next_report:
+            self._next_report = perf_counter() + SECONDS_BETWEEN_REPORTS
+            progress(self._incumbent.profit, self._bound)
 
     @property
     def _cutoff(self) -> float:
@@ -119,5 +159,5 @@ class TreeSearch:
 
     @property
     def _bound(self) -> float:
-        least = min(self._least_closed, self._frontier.least)
+        least = min(min(searcher.least_closed, searcher.frontier.least) for searcher in self._searchers)
         return (self._model.milp.offset - least) * self._model.market.money_unit

@@ -1,0 +1,87 @@
+"""One thread's part of the tree, with an LP of its own."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from adg_agents.arrays import Array
+from adg_agents.lp.tolerances import TOUCHING
+from verification.search.deadline import OutOfTime
+from verification.search.lazy_lp import ALL_PASSES, LazyLp
+from verification.search.relaxed import Relaxed
+from verification.search.tree.choices import OPEN, Choices
+from verification.search.tree.frontier import Frontier, Node, Origin
+from verification.search.tree.pseudocosts import Pseudocosts
+from verification.search.tree.splitting import Splitter, both_sides
+
+# New rows cost HiGHS its factors and its weights, so only one node in so many takes in those that it breaks.
+NODES_A_PASS = 2
+
+
+@dataclass
+class Finds:
+    """Values of the LP's columns: those that keep every choice, and the latest that do not."""
+
+    outcomes: list[Array] = field(default_factory=list)
+    lead: Array | None = None
+
+
+class Searcher:
+    """During a turn it touches nothing that another thread does."""
+
+    def __init__(self, choices: Choices, lp: LazyLp, pseudocosts: Pseudocosts) -> None:
+        self._choices, self.lp, self.pseudocosts = choices, lp, pseudocosts
+        self._splitter = Splitter(choices, lp, pseudocosts)
+        self.frontier = Frontier()
+        self.least_closed = np.inf  # among the nodes that were set aside
+        self.nodes = 0
+
+    def take_turn(self, cutoff: float, work: float) -> Finds:
+        """Take up one node, and more until the LP has done this much work or an outcome turns up."""
+        finds, end = Finds(), self.lp.work + work
+        with suppress(OutOfTime):
+            while node := self.frontier.peek(cutoff):
+                children = self._expand(node, cutoff, finds) if node.least < cutoff else []
+                if not children:
+                    self.least_closed = min(self.least_closed, node.least)
+                self.frontier.replace(children)
+                if self.lp.work > end or finds.outcomes:
+                    break
+        return finds
+
+    def _expand(self, node: Node, cutoff: float, finds: Finds) -> list[Node]:
+        """Solve a node's LP and raise its bound. Gives what is left of it to search."""
+        self.nodes += 1
+        relaxed = self._solve(node, cutoff)
+        cost, values = relaxed.cost, relaxed.values
+        self._splitter.learn(node, min(cost, cutoff))
+        node.least = max(node.least, relaxed.least)
+        if node.least >= cutoff:
+            return []
+        is_open = node.sides == OPEN
+        if values is None or node.least == -np.inf:
+            # The solver failed here. It may do better on each half.
+            return both_sides(node, Origin(int(is_open.argmax()), 0.0, cost)) if is_open.any() else []
+
+        misses = self._choices.misses(values) * is_open
+        distance = misses.min(axis=0)
+        farthest = distance.max(initial=0)
+        if farthest < TOUCHING:
+            # Once audited it will close what is left of this node, unless a tiny breach was worth much.
+            finds.outcomes.append(values)
+            return both_sides(node, Origin(int(distance.argmax()), 0.0, cost)) if farthest else []
+        finds.lead = values
+        (broken,) = np.nonzero(distance >= TOUCHING)
+        return self._splitter.children(node, cost, broken, misses[:, broken].prod(axis=0), cutoff)
+
+    def _solve(self, node: Node, cutoff: float) -> Relaxed:
+        passes = 0 if self.nodes % NODES_A_PASS else 1
+        relaxed = self._choices.solve(self.lp, node.sides, passes, cutoff)
+        if (
+            relaxed.values is not None
+            and self._choices.misses(relaxed.values).min(axis=0).max(initial=0) < TOUCHING
+        ):
+            # It looks like an outcome, but perhaps only for want of some row.
+            return self._choices.solve(self.lp, node.sides, ALL_PASSES, cutoff)
+        return relaxed
