@@ -29,9 +29,9 @@ from verification.search.start import Heuristic
 from verification.search.tree.search import TreeSearch
 from verification.verdict import Exact, ExactStatus, relative_gap
 
-# The root's relative gap times the choices that it breaks foretells the size of the tree. Above each of
-# these, one more round of narrowing saves more time than it takes.
-NARROW_ABOVE = (0.25, 2.5)
+# The root's relative gap times the choices that it breaks foretells the size of the tree. Above this,
+# narrowing saves more time than it takes. A second round does not.
+NARROW_ABOVE = 0.25
 # A new model pays only if its prices have less than this share of the room that they had.
 REBUILD_BELOW = 0.75
 # With fewer periods of microgrids than this, the root is solved before a search for prices could find much.
@@ -105,16 +105,10 @@ class Proof:
         tree = self._tree(model)
         root = tree.solve_root(self._improve_prices) if self._size > LARGE_MARKET else tree.solve_root()
         self._add_bound(root.bound)
-        for threshold in NARROW_ABOVE:
-            if self._gap() * root.broken <= threshold:
-                break
+        if self._gap() * root.broken > NARROW_ABOVE:
             box = tree.narrowed_box(self._deadline.share(0.2))
-            if box.width >= REBUILD_BELOW * model.price_box.width:
-                break
-            model = self._model(model.market, model.followers, box, with_cuts=True)
-            tree = self._tree(model)
-            root = tree.solve_root()
-            self._add_bound(root.bound)
+            if box.width < REBUILD_BELOW * model.price_box.width:
+                tree = self._tree(self._model(model.market, model.followers, box, with_cuts=True))
         if self._gap() > OPTIMAL_GAP:
             self._accept(tree.run(self._report))
 

@@ -10,7 +10,7 @@ from verification.search.tree.frontier import Node, Origin
 from verification.search.tree.pseudocosts import Pseudocosts
 
 # How many untried choices may have both their sides solved before one is picked.
-PROBES, PROBES_AT_THE_ROOT = 4, 8
+PROBES, PROBES_AT_THE_ROOT = 6, 40
 # A side that gains nothing counts for this share of the gap, so that the other side still matters.
 LEAST_RISE = 1e-3
 
