@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from adg import generate_case, load_case
+from adg import generate_case, load_case, solve_exact
 from adg_agents.lp.highs import HighsModel
 from tests.small_cases import one_microgrid
 from verification.market import Market
@@ -20,7 +20,7 @@ PERIODS = 8
 
 
 def ramped_case(seed):
-    """Generators with every kind of ramp and bound, beside a battery and a flexible load."""
+    """Generators with every kind of ramp and bound, beside a battery and a flexible load, and one far larger."""
     rng = np.random.default_rng(seed)
 
     def generator():
@@ -40,16 +40,24 @@ def ramped_case(seed):
         }
 
     battery = {"max_power": 0.5, "max_energy": 1.4, "charge_efficiency": 0.9, "discharge_efficiency": 0.95}
-    return one_microgrid(
-        rng.uniform(-10, 80, PERIODS).tolist(),
-        {"export_limit": 50, "price_floor": -20},
-        demand=5,
-        exchange_limit=40,
-        generators=[generator(), generator()],
-        batteries=[battery],
-        flexible_loads=[{"energy": 2, "max_power": 1}],
-        curtailment={"share": 0.1, "price": rng.integers(35, 85, PERIODS).tolist()},
-    )
+    campus = {
+        "name": "campus",
+        "demand": 5,
+        "exchange_limit": 40,
+        "generators": [generator(), generator()],
+        "batteries": [battery],
+        "flexible_loads": [{"energy": 2, "max_power": 1}],
+        "curtailment": {"share": 0.1, "price": rng.integers(35, 85, PERIODS).tolist()},
+    }
+    # Its generator has no choice in one period, and it has a power unit of its own.
+    least, most = np.full(PERIODS, 10.0), np.full(PERIODS, 40.0)
+    most[rng.integers(1, PERIODS)] = 10
+    large = {"cost": int(rng.integers(30, 50)), "min_power": least.tolist(), "max_power": most.tolist()}
+    large |= {"initial_power": 10, "ramp_up": 12, "ramp_down": 12}
+    works = {"name": "works", "demand": 50, "exchange_limit": 400, "generators": [large]}
+    disco = {"wholesale_price": rng.uniform(-10, 80, PERIODS).tolist(), "price_floor": -20, "price_cap": 90}
+    disco |= {"import_limit": 500, "export_limit": 500}
+    return load_case({"disco": disco, "microgrids": [campus, works]})
 
 
 def highest_profit(model, program):
@@ -92,6 +100,29 @@ def test_the_cuts_close_a_third_of_the_relaxations_gap_on_the_papers_case():
     plain, cut = (proven_model(market, with_cuts=with_cuts) for with_cuts in (False, True))
     gaps = [highest_profit(model, model.milp.relaxation()) - 556.82 for model in (plain, cut)]
     assert 0 < gaps[1] < gaps[0] * 2 / 3
+
+
+def test_imitation_tightens_a_day_whose_prices_dip_through_the_generators_costs(monkeypatch):
+    microgrids = [
+        {
+            "name": f"MG{cost}",
+            "demand": 5,
+            "exchange_limit": 10,
+            "generators": [{"cost": cost, "max_power": 4, "ramp_up": 1}],
+        }
+        for cost in (30, 33, 36)
+    ]
+    disco = {"wholesale_price": [60, 60, 55, 45, 20, 0, 0, 20, 45, 60, 80, 70], "price_cap": 90}
+    case = load_case({"disco": disco | {"import_limit": 50}, "microgrids": microgrids})
+    market, optimum = Market.of(case), solve_exact(case, big_m=1000).profit
+
+    def gap():
+        model = proven_model(market, with_cuts=True)
+        return highest_profit(model, model.milp.relaxation()) - optimum
+
+    with_imitation = gap()
+    monkeypatch.setattr("verification.model.kkt.add_imitation_cuts", lambda *_: None)
+    assert -1e-5 < with_imitation < 0.9 * gap()
 
 
 @pytest.mark.parametrize(

@@ -71,8 +71,12 @@ def test_ctrl_c_keeps_its_last_bound(solver):
     assert (search.ending, search.bound) == ("stopped", bounds[-1])
 
 
-def test_a_time_limit_leaves_an_audited_outcome_under_a_bound(solver):
-    exact = solve_exact(generate_case("slow_ramp", 1, periods=24), time_limit=2, solver=solver)
+def test_a_time_limit_leaves_an_audited_outcome_under_a_bound(solver, monkeypatch):
+    def with_a_moment_left(model, start, deadline, *others, **keys):
+        return branch(model, start, Deadline(0.01, deadline.interrupt), *others, **keys)
+
+    monkeypatch.setattr("verification.search.proof.branch", with_a_moment_left)
+    exact = solve_exact(generate_case("slow_ramp", 1, periods=24), solver=solver)
     assert (exact.status, exact.audit.passed) == ("time_limit", True)
     assert exact.profit < exact.bound < np.inf
 

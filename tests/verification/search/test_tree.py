@@ -1,19 +1,25 @@
 """The search on safe bounds, alone."""
 
 import threading
+import time
 
 import numpy as np
 import pytest
 from scipy import sparse
 
-from adg import load_case
+from adg import load_case, solve_exact
+from adg_agents.lp.highs import SolverError
 from tests.small_cases import OPTIMA, one_microgrid, stored
 from verification.market import Market
 from verification.model.kkt import proven_model
 from verification.search.deadline import Deadline
 from verification.search.incumbent import Incumbent
 from verification.search.safe_bounds import Multipliers, SafeBounds
+from verification.search.tree.frontier import Frontier, Node
 from verification.search.tree.search import TreeSearch
+from verification.search.tree.searcher import Searcher
+
+PAPERS_OPTIMUM = 556.82
 
 
 def searched(case, with_cuts=False):
@@ -37,6 +43,70 @@ def test_it_proves_that_no_lawful_price_will_do():
     generator = {"cost": 100, "max_power": 2, "ramp_up": 1.5}
     case = one_microgrid([40, 40], {"import_limit": 1}, demand=2, generators=[generator])
     assert searched(case)[0].ending == "infeasible"
+
+
+def test_the_threads_take_the_same_course_however_fast_each_is(monkeypatch):
+    take_turn, turns, slow = Searcher.take_turn, [], []
+
+    def noted(searcher, cutoff, work):
+        time.sleep(0.02 * threading.current_thread().name.endswith(tuple(slow)))
+        finds = take_turn(searcher, cutoff, work)
+        turns[-1].append((cutoff, searcher.nodes, searcher.frontier.least))
+        return finds
+
+    monkeypatch.setattr(Searcher, "take_turn", noted)
+    for slow[:] in ("0", "1"):
+        turns.append([])
+        solve_exact("paper")
+    assert len(turns[0]) > 4
+    assert sorted(turns[0]) == sorted(turns[1])
+
+
+def test_ctrl_c_within_a_turn_keeps_a_true_bound_and_leaves_no_thread(monkeypatch):
+    market, deadline = Market.of(load_case("paper")), Deadline(600, threading.Event())
+    expand, threads = Searcher._expand, set(threading.enumerate())
+
+    def press_at_the_fifth_node(searcher, *others):
+        if searcher.nodes == 5:
+            deadline.interrupt.set()
+        return expand(searcher, *others)
+
+    monkeypatch.setattr(Searcher, "_expand", press_at_the_fifth_node)
+    search = TreeSearch(proven_model(market), Incumbent(market), deadline).run(lambda *_: None)
+    assert search.ending == "stopped"
+    assert PAPERS_OPTIMUM < search.bound < np.inf
+    assert set(threading.enumerate()) <= threads
+
+
+def test_a_solvers_failure_in_a_thread_is_the_reason_given(monkeypatch):
+    def fail(*_):
+        raise SolverError("HiGHS has no basis")
+
+    monkeypatch.setattr(Searcher, "take_turn", fail)
+    exact = solve_exact("paper")
+    assert (exact.status, exact.reason, exact.audit.passed) == ("unproven", "HiGHS has no basis", True)
+    assert exact.bound > PAPERS_OPTIMUM
+
+
+def test_narrowing_halves_the_room_and_keeps_the_optimal_prices():
+    case = load_case("paper")
+    market, optimal = Market.of(case), solve_exact(case).outcome.prices.to_numpy()[:, 0]
+    incumbent, model = Incumbent(market), proven_model(market, with_cuts=True)
+    incumbent.consider(0.999 * np.reshape(optimal, (1, -1)))
+    deadline = Deadline(600, threading.Event())
+    box = TreeSearch(model, incumbent, deadline).narrowed_box(deadline).times(market.price_unit)
+    assert box.width < model.price_box.width * market.price_unit / 2
+    assert (box.low <= optimal).all()
+    assert (optimal <= box.high).all()
+
+
+def test_sharing_nodes_loses_none_and_keeps_the_next():
+    frontier = Frontier()
+    frontier.add([Node(least, np.zeros(0)) for least in (1.0, 2.0, 3.0, 4.0, 5.0, 9.0)])
+    upcoming = frontier.peek(cutoff=10)
+    given = frontier.give_up_half_below(6)
+    assert [node.least for node in given] == [2, 4]
+    assert (len(frontier), frontier.peek(cutoff=10)) == (4, upcoming)
 
 
 def test_any_multipliers_give_a_true_bound():

@@ -7,7 +7,7 @@ import numpy as np
 from verification.search.tree.choices import Sides
 
 # A sweep takes up at least this share of the nodes, and closes at least this share of the gap.
-SHARE_OF_NODES, SHARE_OF_GAP = 0.5, 0.15
+SHARE_OF_NODES, SHARE_OF_GAP = 0.3, 0.08
 
 
 @dataclass(frozen=True)

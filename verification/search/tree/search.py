@@ -27,8 +27,8 @@ from verification.search.tree.searcher import Searcher
 
 # A turn is as much work as this many solves have been. In a shorter one the threads wait more for each other.
 SOLVES_A_TURN = 20
-# A node's prices are tried as an outcome even though it breaks choices: at first often, later one in so many.
-NODES_BETWEEN_TRIES = 50
+# A node's prices are tried as an outcome though it breaks choices: at first often, later after so much work.
+WORK_BETWEEN_TRIES = 4000
 SECONDS_BETWEEN_REPORTS = 0.2
 
 
@@ -60,7 +60,7 @@ class TreeSearch:
         self._root: Root | None = None
         self._searchers: list[Searcher] = []
         self._leads: list[Array] = []
-        self._next_try, self._next_report = 0, -np.inf
+        self._work_at_last_try, self._next_report = 0, -np.inf
 
     def solve_root(self, meanwhile: Callable[[], None] = lambda: None) -> Root:
         """Another thread solves it, while this one calls `meanwhile`. It may raise OutOfTime."""
@@ -102,20 +102,26 @@ class TreeSearch:
         return self._searchers[-1]
 
     def _take_turns(self, threads: Executor) -> None:
-        """This thread follows a lead from the last turn meanwhile."""
-        nodes, work = sum(searcher.nodes for searcher in self._searchers), self._work_of_a_turn()
+        """This thread follows leads from the last turn meanwhile."""
+        leads, work = self._leads_to_try(), self._work_of_a_turn()
         busy = [searcher for searcher in self._searchers if searcher.frontier]
         turns = [threads.submit(searcher.take_turn, self._cutoff, work) for searcher in busy]
-        if self._leads and nodes >= self._next_try:
-            self._next_try = nodes + min(1 + nodes // 3, NODES_BETWEEN_TRIES)
-            self._follow(self._leads[nodes % len(self._leads)])
+        for lead in leads:
+            self._follow(lead)
         finds = [turn.result() for turn in turns]
-        self._leads = [found.lead for found in finds if found.lead is not None]
+        self._leads = [lead for found in finds for lead in found.leads]
         for found in finds:
             for values in found.outcomes:
                 self._incumbent.consider(self._tariffs_in(values))
         self._incumbent.drop_those_that_fail()
         self._share_out()
+
+    def _leads_to_try(self) -> list[Array]:
+        work = sum(searcher.lp.work for searcher in self._searchers)
+        tries = int((work - self._work_at_last_try) / min(work / 4, WORK_BETWEEN_TRIES))
+        if leads := self._leads[::-1][:tries]:
+            self._work_at_last_try = work
+        return leads
 
     def _work_of_a_turn(self) -> float:
         """No more than one node while a thread waits for some."""

@@ -21,10 +21,10 @@ NODES_A_PASS = 2
 
 @dataclass
 class Finds:
-    """Values of the LP's columns: those that keep every choice, and the latest that do not."""
+    """Values of the LP's columns: those that keep every choice, and those that do not."""
 
     outcomes: list[Array] = field(default_factory=list)
-    lead: Array | None = None
+    leads: list[Array] = field(default_factory=list)
 
 
 class Searcher:
@@ -71,7 +71,7 @@ class Searcher:
             # Once audited it will close what is left of this node, unless a tiny breach was worth much.
             finds.outcomes.append(values)
             return both_sides(node, Origin(int(distance.argmax()), 0.0, cost)) if farthest else []
-        finds.lead = values
+        finds.leads.append(values)
         (broken,) = np.nonzero(distance >= TOUCHING)
         return self._splitter.children(node, cost, broken, misses[:, broken].prod(axis=0), cutoff)
 
