@@ -20,7 +20,7 @@ PERIODS = 8
 
 
 def ramped_case(seed):
-    """Generators with every kind of ramp and bound, beside a battery and a flexible load, and one far larger."""
+    """Generators with every kind of ramp, bound and size, beside a battery and a flexible load."""
     rng = np.random.default_rng(seed)
 
     def generator():

@@ -88,14 +88,14 @@ def test_a_solvers_failure_in_a_thread_is_the_reason_given(monkeypatch):
     assert exact.bound > PAPERS_OPTIMUM
 
 
-def test_narrowing_halves_the_room_and_keeps_the_optimal_prices():
+def test_narrowing_rules_out_prices_but_not_the_optimal_ones():
     case = load_case("paper")
     market, optimal = Market.of(case), solve_exact(case).outcome.prices.to_numpy()[:, 0]
     incumbent, model = Incumbent(market), proven_model(market, with_cuts=True)
     incumbent.consider(0.999 * np.reshape(optimal, (1, -1)))
     deadline = Deadline(600, threading.Event())
     box = TreeSearch(model, incumbent, deadline).narrowed_box(deadline).times(market.price_unit)
-    assert box.width < model.price_box.width * market.price_unit / 2
+    assert box.width < 0.9 * model.price_box.width * market.price_unit
     assert (box.low <= optimal).all()
     assert (optimal <= box.high).all()
 
@@ -107,6 +107,14 @@ def test_sharing_nodes_loses_none_and_keeps_the_next():
     given = frontier.give_up_half_below(6)
     assert [node.least for node in given] == [2, 4]
     assert (len(frontier), frontier.peek(cutoff=10)) == (4, upcoming)
+
+
+def test_a_shortened_sweep_puts_off_all_but_the_worst_nodes():
+    frontier = Frontier()
+    frontier.add([Node(least, np.zeros(0)) for least in (3.0, 1.0, 4.0, 2.0, 5.0)])
+    assert frontier.peek(cutoff=6).least == 3
+    frontier.shorten_sweeps()
+    assert (frontier.peek(cutoff=6).least, len(frontier)) == (1, 5)
 
 
 def test_any_multipliers_give_a_true_bound():

@@ -1,13 +1,22 @@
 """The nodes that wait, and the order in which they are taken up."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from verification.search.tree.choices import Sides
 
-# A sweep takes up at least this share of the nodes, and closes at least this share of the gap.
-SHARE_OF_NODES, SHARE_OF_GAP = 0.3, 0.08
+
+class Sweep(NamedTuple):
+    """It takes up at least this share of the nodes, and closes at least this share of the gap."""
+
+    nodes: float
+    gap: float
+
+
+# Long sweeps finish a tree sooner. Short ones leave a better bound if it is not finished.
+LONG, SHORT = Sweep(nodes=0.5, gap=0.15), Sweep(nodes=0.15, gap=0.03)
 
 
 @dataclass(frozen=True)
@@ -36,7 +45,7 @@ class Frontier:
 
     def __init__(self) -> None:
         self._stack, self._put_off = list[Node](), list[Node]()
-        self._level = -np.inf
+        self._level, self._sweep = -np.inf, LONG
 
     def __len__(self) -> int:
         return len(self._stack) + len(self._put_off)
@@ -71,8 +80,12 @@ class Frontier:
         self._put_off = [node for node in self._put_off if node not in gone]
         return given
 
+    def shorten_sweeps(self) -> None:
+        if self._sweep is LONG:
+            self._sweep, self._stack, self._put_off = SHORT, [], self._stack[::-1] + self._put_off
+
     def _begin_sweep(self, cutoff: float) -> None:
         self._stack, self._put_off = self._put_off[::-1], []
         bounds = np.sort([node.least for node in self._stack])
-        part_way = (1 - SHARE_OF_GAP) * bounds[0] + SHARE_OF_GAP * cutoff
-        self._level = max(bounds[int(SHARE_OF_NODES * (len(bounds) - 1))], part_way)
+        part_way = (1 - self._sweep.gap) * bounds[0] + self._sweep.gap * cutoff
+        self._level = max(bounds[int(self._sweep.nodes * (len(bounds) - 1))], part_way)

@@ -29,6 +29,8 @@ from verification.search.tree.searcher import Searcher
 SOLVES_A_TURN = 20
 # A node's prices are tried as an outcome though it breaks choices: at first often, later after so much work.
 WORK_BETWEEN_TRIES = 4000
+# With less time left than this share of the time spent, the bound matters more than finishing.
+LAST_STRETCH = 0.5
 SECONDS_BETWEEN_REPORTS = 0.2
 
 
@@ -44,7 +46,7 @@ class TreeSearch:
     """Works on the LP's cost: the negated profit in the market's units, without the MILP's offset.
 
     `explore` is given some nodes' tariffs, near which it may look for a better incumbent. The threads hear of
-    each other and of the incumbent only between turns, so the search takes the same course in every run.
+    each other and of the incumbent only between turns, so until time runs short every run takes one course.
     """
 
     def __init__(
@@ -93,6 +95,9 @@ class TreeSearch:
                 self._report(progress)
                 if not self._deadline.left:
                     return Branching("stopped", self._bound)
+                if self._deadline.left < LAST_STRETCH * self._deadline.elapsed:
+                    for searcher in self._searchers:
+                        searcher.frontier.shorten_sweeps()
                 self._take_turns(threads)
         return Branching("infeasible" if self._bound == -np.inf else "closed", self._bound)
 
