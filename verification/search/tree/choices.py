@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from adg_agents.arrays import Array
-from adg_agents.lp.tolerances import MARGIN
+from adg_agents.lp.tolerances import MARGIN, TOUCHING
 from verification.model.disjunctions import Disjunctions
 from verification.search.lazy_lp import LazyLp
 from verification.search.relaxed import INFEASIBLE, Relaxed
@@ -42,6 +42,9 @@ class Choices:
         # Ends that cross by less may do so by rounding alone.
         lp.set_limits(np.minimum(lower, upper), np.maximum(lower, upper))
         return lp.solve(passes, cutoff)
+
+    def count_broken(self, values: Array) -> int:
+        return int((self.misses(values).min(axis=0) >= TOUCHING).sum())
 
     def misses(self, values: Array) -> Array:
         """How far these values are from each side of each choice: [side, choice]."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from adg_agents.arrays import Array
-from adg_agents.lp.tolerances import OPTIMAL_GAP, TOUCHING
+from adg_agents.lp.tolerances import OPTIMAL_GAP
 from verification.model.disjunctions import Disjunctions
 from verification.model.kkt import KktModel
 from verification.model.ranges import Range
@@ -74,7 +74,7 @@ class TreeSearch:
         searcher.frontier.add([Node(relaxed.least, self._choices.all_open())])
         broken = 0
         if relaxed.values is not None and relaxed.least < self._cutoff:
-            broken = int((self._choices.misses(relaxed.values).min(axis=0) >= TOUCHING).sum())
+            broken = self._choices.count_broken(relaxed.values)
             self._follow(relaxed.values)
         self._root = Root(self._bound, broken, searcher.lp.footing)
         return self._root

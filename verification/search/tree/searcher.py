@@ -78,10 +78,7 @@ class Searcher:
     def _solve(self, node: Node, cutoff: float) -> Relaxed:
         passes = 0 if self.nodes % NODES_A_PASS else 1
         relaxed = self._choices.solve(self.lp, node.sides, passes, cutoff)
-        if (
-            relaxed.values is not None
-            and self._choices.misses(relaxed.values).min(axis=0).max(initial=0) < TOUCHING
-        ):
+        if relaxed.values is not None and not self._choices.count_broken(relaxed.values):
             # It looks like an outcome, but perhaps only for want of some row.
             return self._choices.solve(self.lp, node.sides, ALL_PASSES, cutoff)
         return relaxed

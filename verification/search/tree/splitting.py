@@ -37,12 +37,15 @@ class Splitter:
             sides = np.argsort(rises[:, best])
             children = both_sides(node, Origin(broken[best], breaches[best], cost))
             if trusted[best]:
-                return [_raised(children, probed.get(best))[side] for side in sides]
+                if best in probed:
+                    _raise_bounds(children, probed[best])
+                return [children[side] for side in sides]
             # The likelier side last, since the LP then already stands where it will be needed next.
             by_side = {side: self._probe(children[side], cutoff) for side in sides[::-1]}
             probed[best] = [by_side[0], by_side[1]]
             if any(probe.reaches(cutoff) for probe in probed[best]):
-                return _raised(children, probed[best])
+                _raise_bounds(children, probed[best])
+                return children
 
     def learn(self, node: Node, cost: float) -> None:
         if origin := node.origin:
@@ -56,10 +59,9 @@ class Splitter:
         return relaxed
 
 
-def _raised(children: list[Node], probes: list[Relaxed] | None) -> list[Node]:
-    for child, probe in zip(children, probes or (), strict=False):
+def _raise_bounds(children: list[Node], probes: list[Relaxed]) -> None:
+    for child, probe in zip(children, probes, strict=True):
         child.least = max(child.least, probe.least)
-    return children
 
 
 def both_sides(node: Node, origin: Origin) -> list[Node]:
