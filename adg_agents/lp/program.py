@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from adg_agents.arrays import Array, Indices
+from adg_agents.arrays import Array, Indices, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +57,10 @@ class LinearProgram:
 
     def limit_ends(self) -> tuple[Array, Array]:
         return np.concatenate([self.lower, self.row_lower]), np.concatenate([self.upper, self.row_upper])
+
+    def rows_without_bound(self) -> Mask:
+        """Those with a column that has no lower or no upper bound."""
+        return np.asarray(abs(self.matrix) @ np.isinf(self.upper - self.lower) > 0)
 
     def in_units(self, power: float, price: float = 1.0) -> "LinearProgram":
         return LinearProgram(

@@ -38,12 +38,14 @@ class Holds(NamedTuple):
 class Disjunctions:
     """A point of `program` solves the MILP if, for each choice, it keeps all the holds of one side.
 
-    `columns` says which of the MILP's it has. Its `cuts` are rows that no solution needs.
+    `columns` says which of the MILP's it has. Its `cuts` are rows that no solution needs, and the `implied`
+    rows are all that is left of the binaries.
     """
 
     program: LinearProgram
     columns: Indices
     cuts: Mask
+    implied: Mask
     holds: Holds
     count: int
 
@@ -67,7 +69,9 @@ class Disjunctions:
         new_limit = np.searchsorted(np.concatenate([kept_columns, milp.width + kept_rows]), holds.limit)
         holds = holds._replace(limit=new_limit)
         cuts = np.isin(rows, milp.cut_rows())
-        return cls(whole.part(rows, kept_columns), kept_columns, cuts, holds, len(binaries))
+        return cls(
+            whole.part(rows, kept_columns), kept_columns, cuts, rows >= milp.height, holds, len(binaries)
+        )
 
 
 def _holds_in(program: LinearProgram, binaries: Indices) -> Holds:

@@ -122,8 +122,8 @@ class LazyLp:
         status = self._deadline.decide(self._lp)
         self.work += WORK_OF_A_SOLVE + self._lp.pivots()
         if status == Status.kObjectiveBound:
-            if (least := self._read().least) >= cutoff:
-                return Relaxed(least, lambda: least)
+            if (bound := self._read().bound).least >= cutoff:
+                return Relaxed(bound.least, lambda: bound)
             self._lp.set_options(objective_bound=np.inf)
             status = self._deadline.decide(self._lp)
         if status == Status.kOptimal:
@@ -136,8 +136,8 @@ class LazyLp:
 
     def _read(self) -> Relaxed:
         solution, rows = self._lp.solution(), self._rows
-        least = partial(self._pool.safe.least, self._cost, self._lower, self._upper)
-        return Relaxed(self._lp.objective(), lambda: least(Multipliers(rows, solution.row_duals)), solution)
+        bound = partial(self._pool.safe.bound, self._cost, self._lower, self._upper)
+        return Relaxed(self._lp.objective(), lambda: bound(Multipliers(rows, solution.row_duals)), solution)
 
     def _drop_rows_idle_for(self, solves: int) -> None:
         """Only rows with slack in the basis, so that the basis stays one."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from adg_agents.arrays import Array
 from adg_agents.lp.highs import Solution
+from verification.search.safe_bounds import DualBound
 
 
 @dataclass(eq=False)
@@ -15,13 +16,17 @@ class Relaxed:
     """`cost` is the solver's word, which may guide a search but proves nothing."""
 
     cost: float
-    prove: Callable[[], float]
+    prove: Callable[[], DualBound]
     optimum: Solution | None = None
 
     @cached_property
+    def bound(self) -> DualBound:
+        return self.prove()
+
+    @property
     def least(self) -> float:
         """No point costs less."""
-        return self.prove()
+        return self.bound.least
 
     @property
     def values(self) -> Array | None:
@@ -31,4 +36,5 @@ class Relaxed:
         return self.cost >= cutoff and self.least >= cutoff
 
 
-INFEASIBLE, UNDECIDED = Relaxed(np.inf, lambda: np.inf), Relaxed(-np.inf, lambda: -np.inf)
+INFEASIBLE = Relaxed(np.inf, lambda: DualBound(np.inf))
+UNDECIDED = Relaxed(-np.inf, lambda: DualBound(-np.inf))

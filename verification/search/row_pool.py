@@ -27,8 +27,7 @@ class RowPool:
     def __init__(self, program: LinearProgram, lasting: Mask, waiting: Mask) -> None:
         self.program, self.safe = program, SafeBounds(program.matrix)
         # Without a row over an unbounded column, the LP itself might be unbounded.
-        unbounded = abs(program.matrix) @ np.isinf(program.upper - program.lower) > 0
-        lasting = lasting | unbounded | (program.row_lower == program.row_upper)
+        lasting = lasting | program.rows_without_bound() | (program.row_lower == program.row_upper)
         self.lasting = np.flatnonzero(lasting)
         self.cold = Footing(np.concatenate([self.lasting, np.flatnonzero(~lasting & ~waiting)]))
         self._lengths = np.sqrt(program.matrix.power(2).sum(axis=1)).clip(min=LP_TOLERANCE)

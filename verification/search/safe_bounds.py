@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from adg_agents.arrays import Array, Indices
-from adg_agents.lp.tolerances import ROUNDING
+from adg_agents.lp.tolerances import MARGIN, ROUNDING
 
 EPSILON = float(np.finfo(float).eps)
 
@@ -22,14 +22,22 @@ class Multipliers(NamedTuple):
     values: Array
 
 
+class DualBound(NamedTuple):
+    """cost · x ≥ `least` + Σ rate × (a limit's activity − its end), and no term is negative."""
+
+    least: float
+    limits: Indices = np.zeros(0, int)
+    rates: Array = np.zeros(0)
+    ends: Array = np.zeros(0)
+
+
 class SafeBounds:
     """For one matrix, under changing costs. `lower` and `upper` are the columns', and then the rows'."""
 
     def __init__(self, matrix: sparse.csr_array) -> None:
         self._matrix, self._width, self._lengths = matrix, matrix.shape[1], np.diff(matrix.indptr)
 
-    def least(self, cost: Array, lower: Array, upper: Array, multipliers: Multipliers) -> float:
-        """A lower bound on cost · x."""
+    def bound(self, cost: Array, lower: Array, upper: Array, multipliers: Multipliers) -> DualBound:
         width, (rows, y) = self._width, multipliers
         row_ends = np.where(y > 0, lower[width + rows], upper[width + rows])
         (used,) = np.nonzero((y != 0) & np.isfinite(row_ends))
@@ -41,16 +49,24 @@ class SafeBounds:
         if (endless := np.isinf(ends)).any():
             # A column without a bound must have no reduced cost, which can hold only to within rounding.
             if (np.abs(reduced[endless]) > ROUNDING * np.maximum(sizes[endless], 1)).any():
-                return -np.inf
+                return DualBound(-np.inf)
             ends[endless] = 0.0
         rounding = 4 * EPSILON * (np.abs(y) @ np.abs(row_ends) + sizes @ np.abs(ends))
-        return float(y @ row_ends + reduced @ ends - rounding)
+        least = float(y @ row_ends + reduced @ ends - rounding)
+        # Rounding has taken far less than MARGIN of reduced costs of this size.
+        (dear,) = np.nonzero((np.abs(reduced) > ROUNDING * np.maximum(sizes, 1)) & ~endless)
+        return DualBound(
+            least,
+            limits=np.concatenate([dear, width + rows[used]]),
+            rates=np.concatenate([(1 - MARGIN) * reduced[dear], y]),
+            ends=np.concatenate([ends[dear], row_ends]),
+        )
 
     def proves_infeasible(self, lower: Array, upper: Array, ray: Multipliers) -> bool:
         """True if these multipliers show that 0 > 0, with room for the rounding of the model itself."""
         values, nothing = ray.values / (np.abs(ray.values).max(initial=0) or 1.0), np.zeros(self._width)
         return any(
-            self.least(nothing, lower, upper, Multipliers(ray.rows, sign * values)) > ROUNDING
+            self.bound(nothing, lower, upper, Multipliers(ray.rows, sign * values)).least > ROUNDING
             for sign in (1, -1)
         )
 

@@ -172,7 +172,7 @@ def test_a_false_bound_on_an_ill_scaled_model_is_not_believed(monkeypatch):
 
 @pytest.mark.filterwarnings("ignore::adg.DataWarning")
 def test_an_ill_scaled_model_that_stays_open_says_why(monkeypatch):
-    monkeypatch.setattr(safe_bounds.SafeBounds, "least", lambda *_: -np.inf)
+    monkeypatch.setattr(safe_bounds.SafeBounds, "bound", lambda *_: safe_bounds.DualBound(-np.inf))
     exact = solve_exact(FAULTS / "thin_link_c.json", time_limit=1)
     assert exact.status != "optimal"
     assert "too ill-scaled" in exact.reason

@@ -125,7 +125,10 @@ def test_any_multipliers_give_a_true_bound():
     def on_the_row(multiplier):
         return Multipliers(np.array([0]), np.array([multiplier]))
 
-    bounds = [safe.least(cost, lower, upper, on_the_row(dual)) for dual in (2.0, 1.0, 5.0, -1.0)]
+    bounds = [safe.bound(cost, lower, upper, on_the_row(dual)).least for dual in (2.0, 1.0, 5.0, -1.0)]
     assert bounds == pytest.approx([4, 3, 1, 0])
+    # With the dual of 2: x + 2y = 4 − (x − 2) + 2 (x + y − 3).
+    _, limits, rates, ends = safe.bound(cost, lower, upper, on_the_row(2.0))
+    assert [*limits, *rates, *ends] == pytest.approx([0, 2, -1, 2, 2, 3], rel=0.002)
     assert not safe.proves_infeasible(lower, upper, on_the_row(1.0))
     assert safe.proves_infeasible(lower, np.array([1.0, 1.0, np.inf]), on_the_row(-1.0))

@@ -6,6 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from verification.search.tree.choices import Sides
+from verification.search.tree.propagation import Clues
+
+# Clues take much memory, and most can be found again. Nodes that are put off beyond so many lose theirs.
+MOST_WITH_CLUES = 200
 
 
 class Sweep(NamedTuple):
@@ -35,6 +39,7 @@ class Node:
     least: float
     sides: Sides
     origin: Origin | None = None
+    clues: Clues | None = None
 
 
 class Frontier:
@@ -62,6 +67,8 @@ class Frontier:
             if not self._level < self._stack[-1].least < cutoff:
                 return self._stack[-1]
             self._put_off.append(self._stack.pop())
+            if len(self) > MOST_WITH_CLUES:
+                self._put_off[-1].clues = None
         return None
 
     def replace(self, children: list[Node]) -> None:

@@ -22,6 +22,7 @@ from verification.search.row_pool import Footing
 from verification.search.threads import THREADS, solver_threads
 from verification.search.tree.choices import Choices
 from verification.search.tree.frontier import Node
+from verification.search.tree.propagation import Propagation
 from verification.search.tree.pseudocosts import Pseudocosts
 from verification.search.tree.searcher import Searcher
 
@@ -59,6 +60,7 @@ class TreeSearch:
         self._model, self._incumbent, self._deadline, self._explore = model, incumbent, deadline, explore
         self._form = Disjunctions.of(model.milp)
         self._choices = Choices(self._form)
+        self._propagation = Propagation(self._form)
         self._root: Root | None = None
         self._searchers: list[Searcher] = []
         self._leads: list[Array] = []
@@ -103,7 +105,9 @@ class TreeSearch:
 
     def _add_searcher(self, footing: Footing) -> Searcher:
         lp = LazyLp(self._choices.pool, footing, self._deadline)
-        self._searchers.append(Searcher(self._choices, lp, Pseudocosts(self._model.milp.binary_kinds)))
+        self._searchers.append(
+            Searcher(self._choices, self._propagation, lp, Pseudocosts(self._model.milp.binary_kinds))
+        )
         return self._searchers[-1]
 
     def _take_turns(self, threads: Executor) -> None:

@@ -12,11 +12,9 @@ from verification.search.lazy_lp import ALL_PASSES, LazyLp
 from verification.search.relaxed import Relaxed
 from verification.search.tree.choices import OPEN, Choices
 from verification.search.tree.frontier import Frontier, Node, Origin
+from verification.search.tree.propagation import Clues, Propagation
 from verification.search.tree.pseudocosts import Pseudocosts
 from verification.search.tree.splitting import Splitter, both_sides
-
-# New rows cost HiGHS its factors and its weights, so only one node in so many takes in those that it breaks.
-NODES_A_PASS = 2
 
 
 @dataclass
@@ -30,11 +28,13 @@ class Finds:
 class Searcher:
     """During a turn it touches nothing that another thread does."""
 
-    def __init__(self, choices: Choices, lp: LazyLp, pseudocosts: Pseudocosts) -> None:
-        self._choices, self.lp, self.pseudocosts = choices, lp, pseudocosts
+    def __init__(
+        self, choices: Choices, propagation: Propagation, lp: LazyLp, pseudocosts: Pseudocosts
+    ) -> None:
+        self._choices, self._propagation, self.lp, self.pseudocosts = choices, propagation, lp, pseudocosts
         self._splitter = Splitter(choices, lp, pseudocosts)
         self.frontier = Frontier()
-        self.least_closed = np.inf  # among the nodes that were set aside
+        self.least_closed = np.inf  # among the points that were set aside
         self.nodes = 0
 
     def take_turn(self, cutoff: float, work: float) -> Finds:
@@ -51,15 +51,20 @@ class Searcher:
         return finds
 
     def _expand(self, node: Node, cutoff: float, finds: Finds) -> list[Node]:
-        """Solve a node's LP and raise its bound. Gives what is left of it to search."""
+        """Make the choices that a node implies, solve its LP and raise its bound. Gives what is left."""
+        self.least_closed = min(self.least_closed, cutoff)
+        if not (implied := self._propagation.implied(node.sides, node.clues, cutoff)):
+            node.least = cutoff
+            return []
         self.nodes += 1
+        node.sides = implied.sides
         relaxed = self._solve(node, cutoff)
         cost, values = relaxed.cost, relaxed.values
         self._splitter.learn(node, min(cost, cutoff))
         node.least = max(node.least, relaxed.least)
         if node.least >= cutoff:
             return []
-        is_open = node.sides == OPEN
+        node.clues, is_open = Clues(implied.ends, relaxed.bound), node.sides == OPEN
         if values is None or node.least == -np.inf:
             # The solver failed here. It may do better on each half.
             return both_sides(node, Origin(int(is_open.argmax()), 0.0, cost)) if is_open.any() else []
@@ -76,8 +81,7 @@ class Searcher:
         return self._splitter.children(node, cost, broken, misses[:, broken].prod(axis=0), cutoff)
 
     def _solve(self, node: Node, cutoff: float) -> Relaxed:
-        passes = 0 if self.nodes % NODES_A_PASS else 1
-        relaxed = self._choices.solve(self.lp, node.sides, passes, cutoff)
+        relaxed = self._choices.solve(self.lp, node.sides, 1, cutoff)
         if relaxed.values is not None and not self._choices.count_broken(relaxed.values):
             # It looks like an outcome, but perhaps only for want of some row.
             return self._choices.solve(self.lp, node.sides, ALL_PASSES, cutoff)

@@ -65,7 +65,7 @@ def _raise_bounds(children: list[Node], probes: list[Relaxed]) -> None:
 
 
 def both_sides(node: Node, origin: Origin) -> list[Node]:
-    children = [Node(node.least, node.sides.copy(), origin) for _ in range(2)]
+    children = [Node(node.least, node.sides.copy(), origin, node.clues) for _ in range(2)]
     for side, child in enumerate(children):
         child.sides[origin.choice] = side
     return children
