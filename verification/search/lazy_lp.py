@@ -1,5 +1,7 @@
 """One warm LP that holds only the rows that matter, and whose every answer is a safe bound."""
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -35,10 +37,19 @@ FROM_COLD, WHEN_WARM = Purging(idle=3, every=1), Purging(idle=12, every=4)
 
 
 class LazyLp:
-    """`work` measures its time so far in pivots, which unlike seconds are the same in every run."""
+    """`work` measures its time so far in pivots, which unlike seconds are the same in every run.
 
-    def __init__(self, pool: RowPool, footing: Footing, deadline: Deadline) -> None:
-        program = pool.program
+    HiGHS runs within the context that `while_solving` gives.
+    """
+
+    def __init__(
+        self,
+        pool: RowPool,
+        footing: Footing,
+        deadline: Deadline,
+        while_solving: Callable[[], AbstractContextManager[None]] = nullcontext,
+    ) -> None:
+        program, self._while_solving = pool.program, while_solving
         self._pool, self._rows, self._deadline = pool, footing.rows, deadline
         self._cost, self._width = program.cost, len(program.cost)
         self._lower, self._upper = program.limit_ends()
@@ -118,14 +129,12 @@ class LazyLp:
     def _solve_once(self, cutoff: float) -> Relaxed:
         self.solves += 1
         # A little beyond the cutoff, since the safe bound is a little below the solver's own.
-        self._lp.set_options(objective_bound=cutoff + LP_TOLERANCE * (abs(cutoff) + 1))
-        status = self._deadline.decide(self._lp)
+        status = self._run(cutoff + LP_TOLERANCE * (abs(cutoff) + 1))
         self.work += WORK_OF_A_SOLVE + self._lp.pivots()
         if status == Status.kObjectiveBound:
             if (bound := self._read().bound).least >= cutoff:
                 return Relaxed(bound.least, lambda: bound)
-            self._lp.set_options(objective_bound=np.inf)
-            status = self._deadline.decide(self._lp)
+            status = self._run(np.inf)
         if status == Status.kOptimal:
             return self._read()
         ray, safe = self._lp.dual_ray(), self._pool.safe
@@ -133,6 +142,11 @@ class LazyLp:
             self._lower, self._upper, Multipliers(self._rows, ray)
         )
         return INFEASIBLE if proven else UNDECIDED
+
+    def _run(self, stop_at: float) -> Any:
+        self._lp.set_options(objective_bound=stop_at)
+        with self._while_solving():
+            return self._deadline.decide(self._lp)
 
     def _read(self) -> Relaxed:
         solution, rows = self._lp.solution(), self._rows

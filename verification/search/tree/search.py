@@ -1,10 +1,10 @@
 """The search as a whole: the root, and then turns in which each thread works on its own part of the tree."""
 
 from collections.abc import Callable
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
 from contextlib import suppress
 from time import perf_counter
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from verification.search.incumbent import Incumbent
 from verification.search.lazy_lp import LazyLp
 from verification.search.narrowing import narrow_from
 from verification.search.row_pool import Footing
-from verification.search.threads import THREADS, solver_threads
+from verification.search.threads import THREADS, Baton, solver_threads
 from verification.search.tree.choices import Choices
 from verification.search.tree.frontier import Node
 from verification.search.tree.propagation import Propagation
@@ -33,6 +33,8 @@ WORK_BETWEEN_TRIES = 4000
 # With less time left than this share of the time spent, the bound matters more than finishing.
 LAST_STRETCH = 0.5
 SECONDS_BETWEEN_REPORTS = 0.2
+
+Result = TypeVar("Result")
 
 
 class Root(NamedTuple):
@@ -61,6 +63,7 @@ class TreeSearch:
         self._form = Disjunctions.of(model.milp)
         self._choices = Choices(self._form)
         self._propagation = Propagation(self._form)
+        self._baton = Baton()
         self._root: Root | None = None
         self._searchers: list[Searcher] = []
         self._leads: list[Array] = []
@@ -70,7 +73,7 @@ class TreeSearch:
         """Another thread solves it, while this one calls `meanwhile`. It may raise OutOfTime."""
         searcher = self._add_searcher(self._choices.pool.cold)
         with solver_threads() as threads:
-            solving = threads.submit(searcher.lp.solve_from_cold, self._cutoff)
+            solving = self._start(threads, searcher.lp.solve_from_cold, self._cutoff)
             meanwhile()
             relaxed = solving.result()
         searcher.frontier.add([Node(relaxed.least, self._choices.all_open())])
@@ -104,17 +107,24 @@ class TreeSearch:
         return Branching("infeasible" if self._bound == -np.inf else "closed", self._bound)
 
     def _add_searcher(self, footing: Footing) -> Searcher:
-        lp = LazyLp(self._choices.pool, footing, self._deadline)
+        lp = LazyLp(self._choices.pool, footing, self._deadline, self._baton.handed_on)
         self._searchers.append(
             Searcher(self._choices, self._propagation, lp, Pseudocosts(self._model.milp.binary_kinds))
         )
         return self._searchers[-1]
 
+    def _start(self, threads: Executor, task: Callable[..., Result], *arguments: float) -> Future[Result]:
+        def with_the_baton() -> Result:
+            with self._baton.held:
+                return task(*arguments)
+
+        return threads.submit(with_the_baton)
+
     def _take_turns(self, threads: Executor) -> None:
         """This thread follows leads from the last turn meanwhile."""
         leads, work = self._leads_to_try(), self._work_of_a_turn()
         busy = [searcher for searcher in self._searchers if searcher.frontier]
-        turns = [threads.submit(searcher.take_turn, self._cutoff, work) for searcher in busy]
+        turns = [self._start(threads, searcher.take_turn, self._cutoff, work) for searcher in busy]
         for lead in leads:
             self._follow(lead)
         finds = [turn.result() for turn in turns]
