@@ -32,6 +32,8 @@ from verification.verdict import Exact, ExactStatus, relative_gap
 # The root's relative gap times the choices that it breaks foretells the size of the tree. Above this,
 # narrowing saves more time than it takes. A second round does not.
 NARROW_ABOVE = 0.25
+# In pivots. A tree that was foretold to be small, and outgrows this, is narrowed after all.
+WORK_OF_A_SMALL_TREE = 50_000
 # A new model pays only if its prices have less than this share of the room that they had.
 REBUILD_BELOW = 0.75
 # With fewer periods of microgrids than this, the root is solved before a search for prices could find much.
@@ -105,7 +107,9 @@ class Proof:
         tree = self._tree(model)
         root = tree.solve_root(self._improve_prices) if self._size > LARGE_MARKET else tree.solve_root()
         self._add_bound(root.bound)
-        if self._gap() * root.broken > NARROW_ABOVE:
+        if OPTIMAL_GAP < self._gap() and self._gap() * root.broken <= NARROW_ABOVE:
+            self._add_bound(tree.run(self._report, WORK_OF_A_SMALL_TREE).bound)
+        if self._gap() > OPTIMAL_GAP:
             box = tree.narrowed_box(self._deadline.share(0.2))
             if box.width < REBUILD_BELOW * model.price_box.width:
                 tree = self._tree(self._model(model.market, model.followers, box, with_cuts=True))

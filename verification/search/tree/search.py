@@ -88,7 +88,8 @@ class TreeSearch:
         root = self._root or self.solve_root()
         return narrow_from(self._model, self._form, root.footing, self._incumbent.profit, deadline)
 
-    def run(self, progress: BoundListener) -> Branching:
+    def run(self, progress: BoundListener, most_work: float = np.inf) -> Branching:
+        """It stops at the deadline, or once its LPs have done this much work. It can then be run again."""
         try:
             root = self._root or self.solve_root()
         except OutOfTime:
@@ -98,7 +99,7 @@ class TreeSearch:
         with solver_threads() as threads:
             while any(searcher.frontier for searcher in self._searchers):
                 self._report(progress)
-                if not self._deadline.left:
+                if not self._deadline.left or self._work > most_work:
                     return Branching("stopped", self._bound)
                 if self._deadline.left < LAST_STRETCH * self._deadline.elapsed:
                     for searcher in self._searchers:
@@ -136,7 +137,7 @@ class TreeSearch:
         self._share_out()
 
     def _leads_to_try(self) -> list[Array]:
-        work = sum(searcher.lp.work for searcher in self._searchers)
+        work = self._work
         tries = int((work - self._work_at_last_try) / min(work / 4, WORK_BETWEEN_TRIES))
         if leads := self._leads[::-1][:tries]:
             self._work_at_last_try = work
@@ -146,8 +147,7 @@ class TreeSearch:
         """No more than one node while a thread waits for some."""
         if not all(searcher.frontier for searcher in self._searchers):
             return 0.0
-        lps = [searcher.lp for searcher in self._searchers]
-        return SOLVES_A_TURN * sum(lp.work for lp in lps) / sum(lp.solves for lp in lps)
+        return SOLVES_A_TURN * self._work / sum(searcher.lp.solves for searcher in self._searchers)
 
     def _share_out(self) -> None:
         """What each has learnt, and the nodes that hold the bound back."""
@@ -172,6 +172,10 @@ class TreeSearch:
         if perf_counter() > self._next_report:
             self._next_report = perf_counter() + SECONDS_BETWEEN_REPORTS
             progress(self._incumbent.profit, self._bound)
+
+    @property
+    def _work(self) -> int:
+        return sum(searcher.lp.work for searcher in self._searchers)
 
     @property
     def _cutoff(self) -> float:
