@@ -10,7 +10,6 @@ from verification.market import Market
 from verification.model.bounds import Bounds, proven_bounds
 from verification.model.conditions import Conditions
 from verification.model.cuts.earnings import Earnings
-from verification.model.cuts.imitation import add_imitation_cuts
 from verification.model.cuts.layers import Layers, has_layers
 from verification.model.cuts.products import add_product_cuts
 from verification.model.followers import Follower, Followers, MeterBus, followers_of, label_name
@@ -119,13 +118,8 @@ class KktModel:
 
     def _tie_earnings_to_prices(self, layered: list[Follower]) -> None:
         earnings = Earnings(self.milp, self.prices, self._staircase.levels())
-        generators = []
         for follower, conditions in self._conditions.items():
-            if follower in layered:
-                generators.append(Layers(self.milp, conditions, earnings))
-            else:
-                add_product_cuts(self.milp, conditions, earnings)
-        add_imitation_cuts(self.milp, generators)
+            (Layers if follower in layered else add_product_cuts)(self.milp, conditions, earnings)
 
     def _add_discos_variables(self) -> Indices:
         milp, market, block = self.milp, self.market, self.market.scaled_rules.disco.block

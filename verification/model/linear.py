@@ -82,12 +82,6 @@ class Linear:
         constant = np.bincount(row, parts.constant, count).astype(float)
         return Linear(side_by_side(parts.columns), side_by_side(parts.weights), constant)
 
-    def in_sums_of(self, count: int) -> "Linear":
-        """The sum of the first so many expressions, of the next so many, and so on."""
-        shape = len(self.constant) // count, count * self.columns.shape[1]
-        constant = self.constant.reshape(-1, count).sum(axis=1)
-        return Linear(self.columns.reshape(shape), self.weights.reshape(shape), constant)
-
     def entries(self, width: int) -> Entries:
         """Without the constants. A column may come twice in a row, and then counts as the sum."""
         row, term = np.nonzero(self.weights)

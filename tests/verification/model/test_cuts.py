@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from adg import generate_case, load_case, solve_exact
+from adg import generate_case, load_case
 from adg_agents.lp.highs import HighsModel
 from tests.small_cases import one_microgrid
 from verification.market import Market
@@ -100,29 +100,6 @@ def test_the_cuts_close_a_third_of_the_relaxations_gap_on_the_papers_case():
     plain, cut = (proven_model(market, with_cuts=with_cuts) for with_cuts in (False, True))
     gaps = [highest_profit(model, model.milp.relaxation()) - 556.82 for model in (plain, cut)]
     assert 0 < gaps[1] < gaps[0] * 2 / 3
-
-
-def test_imitation_tightens_a_day_whose_prices_dip_through_the_generators_costs(monkeypatch):
-    microgrids = [
-        {
-            "name": f"MG{cost}",
-            "demand": 5,
-            "exchange_limit": 10,
-            "generators": [{"cost": cost, "max_power": 4, "ramp_up": 1}],
-        }
-        for cost in (30, 33, 36)
-    ]
-    disco = {"wholesale_price": [60, 60, 55, 45, 20, 0, 0, 20, 45, 60, 80, 70], "price_cap": 90}
-    case = load_case({"disco": disco | {"import_limit": 50}, "microgrids": microgrids})
-    market, optimum = Market.of(case), solve_exact(case, big_m=1000).profit
-
-    def gap():
-        model = proven_model(market, with_cuts=True)
-        return highest_profit(model, model.milp.relaxation()) - optimum
-
-    with_imitation = gap()
-    monkeypatch.setattr("verification.model.kkt.add_imitation_cuts", lambda *_: None)
-    assert -1e-5 < with_imitation < 0.9 * gap()
 
 
 @pytest.mark.parametrize(

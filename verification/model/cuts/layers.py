@@ -42,45 +42,38 @@ class _AtFullRamp(NamedTuple):
 
 
 class Layers:
-    """Expressions by layer are flat, a period's layers after another's.
-
-    The public ones are by period. `output` counts from the lowest level, up to `height`, and `margin` is
-    (price − cost) × `output`. `rising` and `falling` are the columns of the ramps' duals, by step.
-    """
+    """Expressions by layer are flat, a period's layers after another's."""
 
     def __init__(self, milp: Milp, conditions: Conditions, earnings: Earnings) -> None:
         follower, ramp = conditions.follower, conditions.follower.ramp
         assert ramp is not None, "only a ramped follower has layers"
         self._milp, self._conditions, self._ramp = milp, conditions, ramp
         self._periods = periods = len(ramp.lower)
-        self.price, self.cost = follower.charges[0].price, follower.block.program.cost
-        self.rise, self.fall, self.movable = ramp.rise.min(), ramp.fall.min(), ramp.lower < ramp.upper
-        self._levels = _levels_between(ramp.lower.min(), ramp.upper.max(), min(self.rise, self.fall))
-        self._heights, self.height = np.diff(self._levels), self._levels[-1] - self._levels[0]
-        self._period = np.repeat(np.arange(periods), len(self._heights))
-        self.output = Linear.of(conditions.schedule) - self._levels[0]
-
+        rise, fall = ramp.rise.min(), ramp.fall.min()
+        self._levels = _levels_between(ramp.lower.min(), ramp.upper.max(), min(rise, fall))
+        self._heights = np.diff(self._levels)
         ramp_duals = conditions.bounds.duals[periods:]
-        self.most_dual = max(ramp_duals.high.max(), -ramp_duals.low.min(), MARGIN)
-        self.rising, self.falling = self._duals_by_step(-1), self._duals_by_step(+1)
-        self.at_most_output = Linear.of(conditions.duals_at(-1)[:periods])
+        self._most_dual = max(ramp_duals.high.max(), -ramp_duals.low.min(), MARGIN)
+        self._period = np.repeat(np.arange(periods), len(self._heights))
 
         reach = self._by_layer(conditions.bounds.activity[:periods])
         columns = milp.helpers(reach.low, reach.high).reshape(periods, -1)
         self._add_stacking(columns)
-        self._add_support(columns[1:], columns[:-1], self.rise)
-        self._add_support(columns[:-1], columns[1:], self.fall)
+        self._add_support(columns[1:], columns[:-1], rise)
+        self._add_support(columns[:-1], columns[1:], fall)
 
-        margins = self._margins(
-            self._at_full_ramp(self.rising, self.rise), self._at_full_ramp(self.falling, self.fall)
-        )
-        self.margin = margins.in_sums_of(len(self._heights))
-        layers, costs = Linear.of(columns), self.cost[self._period]
-        earnings.limit(margins + costs * layers, layers, reach, self.price[self._period], break_even=costs)
+        rising, falling = self._duals_by_step(-1), self._duals_by_step(+1)
+        output, price, cost = Linear.of(columns), follower.charges[0].price, follower.block.program.cost
+        margin = self._margin(self._at_full_ramp(rising, rise), self._at_full_ramp(falling, fall))
+        costs = cost[self._period]
+        earnings.limit(margin + costs * output, output, reach, price[self._period], break_even=costs)
 
         # Whatever the price exceeds the cost by, some limit on more output takes up.
-        held_back = self.at_most_output + Linear.of(self.rising[:-1]) + Linear.of(self.falling[1:])
-        milp.cut(earnings.excess_over(self.price, self.cost)[self.movable], held_back[self.movable])
+        held_back = (
+            Linear.of(conditions.duals_at(-1)[:periods]) + Linear.of(rising[:-1]) + Linear.of(falling[1:])
+        )
+        movable = np.flatnonzero(ramp.lower < ramp.upper)
+        milp.cut(earnings.excess_over(price, cost)[movable], held_back[movable])
 
     def _sliced(self, outputs: Array) -> Array:
         """How much of each layer these outputs fill: [output, layer]."""
@@ -116,11 +109,11 @@ class Layers:
         and a step above them.
         """
         milp, levels, live = self._milp, self._levels, duals >= 0
-        step = min(step, self.height)
+        step = min(step, levels[-1] - levels[0])
         ends = _distinct(np.concatenate([levels, levels + step]).clip(levels[0] + step, levels[-1]))
         shares = np.full((len(duals), len(ends)), -1)
         shares[:, 0] = duals
-        most = np.full(live.sum() * (len(ends) - 1), self.most_dual)
+        most = np.full(live.sum() * (len(ends) - 1), self._most_dual)
         shares[live, 1:] = milp.helpers(np.zeros(len(most)), most).reshape(live.sum(), len(ends) - 1)
         milp.cut(Linear.of(shares[live, 1:]), Linear.of(shares[live, :-1]))
 
@@ -131,7 +124,7 @@ class Layers:
 
         return _AtFullRamp(times_layers(ends), times_layers(ends - step))
 
-    def _margins(self, rising: _AtFullRamp, falling: _AtFullRamp) -> Linear:
+    def _margin(self, rising: _AtFullRamp, falling: _AtFullRamp) -> Linear:
         """(price − cost) × each layer's output: stationarity, with every dual multiplied by that output."""
         into = np.arange(len(self._period))
         out_of = into + len(self._heights)
