@@ -53,7 +53,11 @@ class LinearProgram:
 
     def limit_matrix(self) -> sparse.csr_array:
         """Its *limits* are its columns' bounds, and then its rows."""
-        return sparse.vstack([sparse.eye_array(len(self.cost), format="csr"), self.matrix], format="csr")
+        matrix, columns = self.matrix, np.arange(len(self.cost), dtype=np.int32)
+        data = np.concatenate([np.ones(len(columns)), matrix.data])
+        starts = np.concatenate([columns, len(columns) + matrix.indptr])
+        shape = len(starts) - 1, len(columns)
+        return sparse.csr_array((data, np.concatenate([columns, matrix.indices]), starts), shape)
 
     def limit_ends(self) -> tuple[Array, Array]:
         return np.concatenate([self.lower, self.row_lower]), np.concatenate([self.upper, self.row_upper])

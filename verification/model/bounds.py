@@ -88,12 +88,21 @@ def _ramp_duals(block: Block, ramp: Ramp, net_cost: Range) -> Range:
 
 def _ramp_flow(lower: Array, upper: Array, rise: Array, gain: Array, loss: Array) -> Array:
     """For the step into each period: the most that can flow down a climb at full ramp through it."""
-    flow = np.zeros(len(gain))
-    for step in np.flatnonzero(np.isfinite(rise)):
-        tops = lower[step - 1] + np.cumsum(rise[step:]) <= upper[step:] + 100 * ROUNDING
-        feet = upper[step] - np.cumsum(rise[step:0:-1]) >= lower[step - 1 :: -1] - 100 * ROUNDING
-        flow[step] = min(gain[step:][tops].sum(), loss[step - 1 :: -1][feet].sum())
-    return flow
+    at_tops = _where_climbs_end(lower[:-1], rise[1:], upper[1:], gain[1:])
+    # Upside down and backwards, a climb's foot is its top.
+    at_feet = _where_climbs_end(-upper[:0:-1], rise[:0:-1], -lower[-2::-1], loss[-2::-1])[::-1]
+    return np.append(0.0, np.minimum(at_tops, at_feet))
+
+
+def _where_climbs_end(start: Array, rise: Array, ceiling: Array, amount: Array) -> Array:
+    """All are by step. For a climb from each start: the sum of `amount` over the steps that it can complete."""
+    total, height = np.zeros(len(start)), start
+    for ahead in range(len(start)):
+        height = height[: len(start) - ahead] + rise[ahead:]
+        if not (fits := height <= ceiling[ahead:] + 100 * ROUNDING).any():
+            break
+        total[: len(fits)] += amount[ahead:] * fits
+    return total
 
 
 def _monotone_schedules(program: LinearProgram, net_cost: Range) -> Range:

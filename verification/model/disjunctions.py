@@ -59,8 +59,8 @@ class Disjunctions:
         holds = holds.only(~stays[holds.choice])
         program = _within_loose_ends(program, holds)
 
-        kept_columns = np.setdiff1d(np.arange(milp.width), binaries[~stays])
-        kept_rows = np.setdiff1d(np.arange(milp.height), holds.row)
+        kept_columns = np.delete(np.arange(milp.width), binaries[~stays])
+        kept_rows = np.delete(np.arange(milp.height), holds.row)
         implied, most = _implied_rows(program, holds)
         whole = program.with_rows(implied, np.full(len(most), -np.inf), most)
         rows = np.concatenate([kept_rows, milp.height + np.arange(len(most))])

@@ -88,7 +88,7 @@ class Milp:
 
     def relaxation(self) -> LinearProgram:
         """Without integrality or offset, and negated so as to minimise."""
-        lower, upper, _ = np.hstack(self._columns)
+        lower, upper = self.column_ends()
         cost = np.zeros(self.width)
         for columns, gains in self._gains:
             np.subtract.at(cost, columns, gains)
@@ -96,6 +96,10 @@ class Milp:
         matrix = sparse.csr_array((values, (rows, columns)), (self.height, self.width))
         matrix.eliminate_zeros()
         return LinearProgram(cost, lower, upper, matrix, *np.hstack(self._limits))
+
+    def column_ends(self) -> Array:
+        """[lower or upper, column]"""
+        return np.hstack(self._columns)[:2]
 
     def binary_columns(self) -> Indices:
         return np.flatnonzero(np.hstack(self._columns)[2]).astype(np.int32)

@@ -19,8 +19,7 @@ def wide_powers(market: Market) -> str | None:
 
 def ill_scaling(model: KktModel) -> str | None:
     """Words for why the model is ill-scaled, or None. A solver's tolerances grow by these ratios."""
-    program, columns = model.milp.relaxation(), model.price_and_dual_columns
-    sizes = np.abs([program.lower[columns], program.upper[columns]])
+    sizes = np.abs(model.milp.column_ends()[:, model.price_and_dual_columns])
     largest = sizes.max(where=np.isfinite(sizes), initial=0)
     if largest > TRUSTED_PRICE_SPREAD * PRICE_SIZE:
         return f"its prices and shadow prices can reach {largest * model.market.price_unit:.3g}"

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from adg_agents.arrays import Array, Indices
 from adg_agents.lp.block import Block
 from adg_agents.lp.program import LinearProgram
 from adg_agents.lp.tolerances import ROUNDING
+from verification.model.entries import Entries
 from verification.model.ranges import Range
 
 
@@ -51,15 +51,20 @@ def as_ramp(block: Block) -> Ramp | None:
     steps = np.array([label.period - 1 for label in block.rows], int)
     if (block.supply != 1).any() or (steps < 1).any() or len(set(steps)) < len(steps):
         return None
-    output = block.supply_matrix(int(block.period.max()) + 1)
-    if sparse.csr_array(output[steps] - output[steps - 1] - program.matrix).count_nonzero():
+    if not _rows_are_steps(block, steps) or (program.row_lower > 0).any() or (program.row_upper < 0).any():
         return None
-    if (program.row_lower > 0).any() or (program.row_upper < 0).any():
-        return None
-    lower, upper = output @ program.lower, output @ program.upper
+    lower, upper = block.supply_range(int(block.period.max()) + 1)
     rise, fall = np.full((2, len(lower)), np.inf)
     rise[steps], fall[steps] = program.row_upper, -program.row_lower
     moves = np.diff([lower, upper])
     if (moves > rise[1:] + ROUNDING).any() or (-moves > fall[1:] + ROUNDING).any():
         return None
     return Ramp(lower, upper, rise, fall, steps)
+
+
+def _rows_are_steps(block: Block, steps: Indices) -> bool:
+    """Each row is all the variables of its period, less all those of the period before."""
+    entries, in_period = Entries.of(block.program.matrix), np.bincount(block.period)
+    after, before = (block.period[entries.column] == steps[entries.row] - back for back in (0, 1))
+    expected = (after & (entries.value == 1)) | (before & (entries.value == -1))
+    return bool(expected.all() and len(expected) == (in_period[steps] + in_period[steps - 1]).sum())
