@@ -18,6 +18,7 @@ from verification.search.tree.choices import Sides
 
 # A pass carries news one row further. More of them find little more.
 PASSES = 8
+NEWS = 0.02
 
 
 class Clues(NamedTuple):
@@ -56,7 +57,9 @@ class Propagation:
         self._terms = self._as_sums_of_ends(matrix, width + rows)
         terms = self._terms.tocoo()
         movable = (self._widest + self._widest[self._opposite] > 0)[terms.col]
-        self._row, self._end, self._weight = terms.row[movable], terms.col[movable], terms.data[movable]
+        self._row, self._end = terms.row[movable].astype(int), terms.col[movable].astype(int)
+        self._per_weight = 1 / terms.data[movable]
+        self._news = NEWS * (self._widest + self._widest[self._opposite]) + MARGIN
 
         self._holds, self._held_end = holds, self._end_of(holds.limit, holds.sign)
         self._far_end = self._opposite[self._held_end]
@@ -68,25 +71,32 @@ class Propagation:
         holds, sides = self._holds, sides.copy()
         ends = (clues.ends if clues else self._widest).copy()
         room_within_cutoff = self._room_within(cutoff, clues.bound if clues else DualBound(-np.inf))
+        within_reach = self._hold(sides, ends)
         for _ in range(PASSES):
-            (held,) = np.nonzero(sides[holds.choice] == holds.side)
-            np.minimum.at(ends, self._held_end[held], self._tight[held])
-
             room, slack = room_within_cutoff(ends), self._terms @ ends + self._allowance
-            np.minimum.at(room, self._end, slack[self._row] / self._weight)
-            if room.min(initial=0) < 0 or slack.min(initial=0) < 0:
+            np.minimum.at(room, self._end, slack.take(self._row) * self._per_weight)
+            if room.min(initial=0) < 0:
                 return None
-            before, ends = ends, np.minimum(ends, (room - ends)[self._opposite])
+            before, ends = ends, np.minimum(ends, (room - ends).take(self._opposite))
 
-            (out_of_reach,) = np.nonzero(ends[self._far_end] + self._tight < -RESIDUAL)
-            choices, ruled_out = holds.choice[out_of_reach], holds.side[out_of_reach]
-            was_taken = (sides[choices] == ruled_out).any()
-            sides[choices] = 1 - ruled_out
-            if was_taken or (sides[choices] == ruled_out).any():
-                return None
-            if (before - ends).max(initial=0) < MARGIN:
+            (lost,) = np.nonzero(ends.take(self._far_end) < within_reach)
+            if len(lost):
+                choices, ruled_out = holds.choice[lost], holds.side[lost]
+                was_taken = (sides[choices] == ruled_out).any()
+                sides[choices] = 1 - ruled_out
+                if was_taken or (sides[choices] == ruled_out).any():
+                    return None
+                within_reach = self._hold(sides, ends)
+            elif not (before - ends > self._news).any():
                 break
         return Implied(sides, ends)
+
+    def _hold(self, sides: Sides, ends: Array) -> Array:
+        """Lower these ends as the sides say. Gives the least far end at which each hold can still be kept."""
+        side = sides.take(self._holds.choice)
+        (held,) = np.nonzero(side == self._holds.side)
+        np.minimum.at(ends, self._held_end[held], self._tight[held])
+        return np.where(side == 1 - self._holds.side, -np.inf, -self._tight - RESIDUAL)
 
     def _room_within(self, cutoff: float, bound: DualBound) -> Callable[[Array], Array]:
         """A dual bound is one more row: leaving each end has its price, and only so much may be spent."""
