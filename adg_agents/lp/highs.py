@@ -13,6 +13,7 @@ from scipy import sparse
 
 from adg_agents.arrays import Array, Indices
 from adg_agents.lp.program import LinearProgram
+from adg_agents.lp.sparse_rows import SparseRows
 from adg_agents.lp.tolerances import LP_TOLERANCE
 
 Status = highspy.HighsModelStatus
@@ -101,8 +102,8 @@ class HighsModel:
             self.highs.addCols, len(cost), _numbers(cost), lower, upper, len(entries), starts, rows, entries
         )
 
-    def add_rows(self, matrix: sparse.csr_array, lower: Array, upper: Array) -> None:
-        entries = matrix.nnz, matrix.indptr, matrix.indices, matrix.data
+    def add_rows(self, matrix: sparse.csr_array | SparseRows, lower: Array, upper: Array) -> None:
+        entries = matrix.indptr[-1], matrix.indptr, matrix.indices, matrix.data
         self.call(self.highs.addRows, len(lower), lower, upper, *entries)
 
     def delete_columns(self, columns: Indices) -> None:
@@ -120,6 +121,10 @@ class HighsModel:
 
     def set_row_bounds(self, lower: Array, upper: Array, rows: Indices | None = None) -> None:
         self.call(self.highs.changeRowsBounds, len(lower), _chosen(rows, lower), lower, upper)
+
+    def set_entries(self, rows: Indices, columns: Indices, values: Array) -> None:
+        for entry in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
+            self.call(self.highs.changeCoeff, *entry)
 
     def make_integer(self, columns: Indices) -> None:
         self.call(self.highs.changeColsIntegrality, len(columns), columns, np.ones(len(columns), np.uint8))

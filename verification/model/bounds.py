@@ -95,7 +95,7 @@ def _ramp_flow(lower: Array, upper: Array, rise: Array, gain: Array, loss: Array
 
 
 def _where_climbs_end(start: Array, rise: Array, ceiling: Array, amount: Array) -> Array:
-    """All are by step. For a climb from each start: the sum of `amount` over the steps that it can complete."""
+    """All are by step. For a climb from each start: the sum of `amount` over the steps that it completes."""
     total, height = np.zeros(len(start)), start
     for ahead in range(len(start)):
         height = height[: len(start) - ahead] + rise[ahead:]

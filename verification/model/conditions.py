@@ -71,10 +71,13 @@ class Conditions:
         """Likewise the column of its dual."""
         return self._by_limit(self._end_duals[sign].limits, self._end_duals[sign].columns)
 
+    def equality_duals(self) -> Indices:
+        """Likewise the column of its dual, if it is an equality."""
+        return self._by_limit(self._equality_duals.limits, self._equality_duals.columns)
+
     def duals_times(self, limits: Indices, factors: Range) -> Linear:
         """Each limit's signed dual, times the low factor at its lower end and the high one at its upper."""
-        equalities = self._by_limit(self._equality_duals.limits, self._equality_duals.columns)
-        at_lower = Linear.of(np.maximum(equalities, self.duals_at(+1))[limits])
+        at_lower = Linear.of(np.maximum(self.equality_duals(), self.duals_at(+1))[limits])
         return factors.low * at_lower - factors.high * Linear.of(self.duals_at(-1)[limits])
 
     def _by_limit(self, limits: Indices, columns: Indices) -> Indices:

@@ -14,6 +14,7 @@ from scipy import sparse
 from adg_agents.arrays import Array, Indices, Mask
 from adg_agents.lp.program import LinearProgram
 from verification.model.milp_builder import Milp
+from verification.model.slides import Slides
 
 
 class Holds(NamedTuple):
@@ -46,6 +47,7 @@ class Disjunctions:
     columns: Indices
     cuts: Mask
     implied: Mask
+    slides: Slides
     holds: Holds
     count: int
 
@@ -69,9 +71,8 @@ class Disjunctions:
         new_limit = np.searchsorted(np.concatenate([kept_columns, milp.width + kept_rows]), holds.limit)
         holds = holds._replace(limit=new_limit)
         cuts = np.isin(rows, milp.cut_rows())
-        return cls(
-            whole.part(rows, kept_columns), kept_columns, cuts, rows >= milp.height, holds, len(binaries)
-        )
+        slides, program = Slides.joined(milp.slides).among(rows, kept_columns), whole.part(rows, kept_columns)
+        return cls(program, kept_columns, cuts, rows >= milp.height, slides, holds, len(binaries))
 
 
 def _holds_in(program: LinearProgram, binaries: Indices) -> Holds:

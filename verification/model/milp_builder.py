@@ -9,6 +9,7 @@ from adg_agents.arrays import Array, Indices
 from adg_agents.lp.program import LinearProgram
 from verification.model.entries import Entries
 from verification.model.linear import Linear
+from verification.model.slides import Slides
 
 # Names are made only when a file is written.
 Names = Callable[[], Iterable[str]]
@@ -24,6 +25,7 @@ class Milp:
         self.offset = 0.0
         self.width = self.height = 0
         self.binary_kinds: list[str] = []
+        self.slides: list[Slides] = []
         self._columns: list[Array] = []
         self._limits: list[Array] = [np.zeros((2, 0))]
         self._entries: list[tuple[Indices, Indices, Array]] = [
@@ -73,12 +75,13 @@ class Milp:
         self.height += count
         return np.arange(self.height - count, self.height, dtype=np.int32)
 
-    def cut(self, lesser: Linear, greater: Linear) -> None:
+    def cut(self, lesser: Linear, greater: Linear) -> Indices:
         """Rows that only tighten the relaxation, so that a search may leave them out until they matter."""
         excess = lesser - greater
         terms: list[Term] = [(excess.entries(self.width), np.arange(self.width))]
         numbers = range(self.height, self.height + len(excess.constant))
         self._cuts.append(self.rows(lambda: (f"cut_{row}" for row in numbers), terms, upper=-excess.constant))
+        return self._cuts[-1]
 
     def gain(self, columns: Indices, gains: Numbers) -> None:
         self._gains.append((columns, np.broadcast_to(gains, len(columns))))

@@ -9,6 +9,7 @@ import numpy as np
 
 from adg_agents.arrays import Array, Indices
 from adg_agents.lp.highs import ANY_SIMPLEX, STEEPEST_EDGE, HighsModel, Status
+from adg_agents.lp.sparse_rows import rows_of
 from adg_agents.lp.tolerances import LP_TOLERANCE, TIGHT_LP
 from verification.search.deadline import Deadline, OutOfTime
 from verification.search.relaxed import INFEASIBLE, UNDECIDED, Relaxed
@@ -57,6 +58,7 @@ class LazyLp:
         if footing.basis:
             self._lp.set_basis(footing.basis)
         self._last_needed = np.zeros(len(program.row_lower), int)
+        self._shifts: Array = np.zeros(len(pool.slides.row))
         self.solves = self._last_purge = self.work = 0
 
     @property
@@ -70,19 +72,37 @@ class LazyLp:
         self._lp.set_options(simplex_strategy=ANY_SIMPLEX)
 
     def set_limits(self, lower: Array, upper: Array) -> None:
-        """Of the columns, and then of the rows."""
-        (changed,) = np.nonzero((lower != self._lower) | (upper != self._upper))
-        columns, rows = changed[changed < self._width], changed[changed >= self._width]
+        """Of the pool's `movable` limits."""
+        limits, width = self._pool.movable, self._width
+        (changed,) = np.nonzero((lower != self._lower[limits]) | (upper != self._upper[limits]))
+        columns, rows = np.split(changed, [changed.searchsorted(width)])
         if len(columns):
             self._lp.set_bounds(lower[columns], upper[columns], columns)
         if len(rows):
-            places = self._pool.lasting.searchsorted(rows - self._width)
-            self._lp.set_row_bounds(lower[rows], upper[rows], places)
-        self._lower, self._upper = lower, upper
+            self._lp.set_row_bounds(lower[rows], upper[rows], rows - width)
+        # Copies, since bounds that are still to be proven refer to the old ones.
+        self._lower, self._upper = self._lower.copy(), self._upper.copy()
+        self._lower[limits[changed]], self._upper[limits[changed]] = lower[changed], upper[changed]
+
+    def slide(self, shifts: Array) -> None:
+        """Each slide's most is now so much less than it was written for."""
+        if not (moved := shifts != self._shifts).any():
+            return
+        self._shifts, self._pool = shifts, self._pool.slid(shifts)
+        slides, program = self._pool.slides, self._pool.program
+        self._upper = self._upper.copy()
+        self._upper[self._width + slides.row] = program.row_upper[slides.row]
+
+        place_of = np.full(len(program.row_upper), -1)
+        place_of[self._rows] = np.arange(len(self._rows))
+        moved &= place_of[slides.row] >= 0
+        if len(rows := slides.row[moved]):
+            self._lp.set_entries(place_of[rows], slides.column[moved], self._pool.slid_entries[moved])
+            self._lp.set_row_bounds(program.row_lower[rows], program.row_upper[rows], place_of[rows])
 
     def take_in(self, rows: Indices) -> None:
         program = self._pool.program
-        self._lp.add_rows(program.matrix[rows], program.row_lower[rows], program.row_upper[rows])
+        self._lp.add_rows(rows_of(program.matrix, rows), program.row_lower[rows], program.row_upper[rows])
         self._rows = np.concatenate([self._rows, rows])
         self._last_needed[rows] = self.solves
 

@@ -107,7 +107,7 @@ class Proof:
         tree = self._tree(model)
         root = tree.solve_root(self._improve_prices) if self._size > LARGE_MARKET else tree.solve_root()
         self._add_bound(root.bound)
-        if OPTIMAL_GAP < self._gap() and self._gap() * root.broken <= NARROW_ABOVE:
+        if self._gap() > OPTIMAL_GAP and self._gap() * root.broken <= NARROW_ABOVE:
             self._add_bound(tree.run(self._report, WORK_OF_A_SMALL_TREE).bound)
         if self._gap() > OPTIMAL_GAP:
             box = tree.narrowed_box(self._deadline.share(0.2))

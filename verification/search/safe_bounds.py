@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from adg_agents.arrays import Array, Indices
+from adg_agents.lp.sparse_rows import rows_of
 from adg_agents.lp.tolerances import MARGIN, ROUNDING
 
 EPSILON = float(np.finfo(float).eps)
@@ -35,14 +36,15 @@ class SafeBounds:
     """For one matrix, under changing costs. `lower` and `upper` are the columns', and then the rows'."""
 
     def __init__(self, matrix: sparse.csr_array) -> None:
-        self._matrix, self._width, self._lengths = matrix, matrix.shape[1], np.diff(matrix.indptr)
+        self._matrix, self._width = matrix, matrix.shape[1]
 
     def bound(self, cost: Array, lower: Array, upper: Array, multipliers: Multipliers) -> DualBound:
         width, (rows, y) = self._width, multipliers
         row_ends = np.where(y > 0, lower[width + rows], upper[width + rows])
         (used,) = np.nonzero((y != 0) & np.isfinite(row_ends))
         y, row_ends = y[used], row_ends[used]
-        columns, terms = self._entries_times(rows[used], y)
+        starts, columns, entries = rows_of(self._matrix, rows[used])
+        terms = entries * np.repeat(y, np.diff(starts))
         reduced = cost - np.bincount(columns, terms, width)
         sizes = np.abs(cost) + np.bincount(columns, np.abs(terms), width)
         ends = np.where(reduced > 0, lower[:width], upper[:width])
@@ -69,10 +71,3 @@ class SafeBounds:
             self.bound(nothing, lower, upper, Multipliers(ray.rows, sign * values)).least > ROUNDING
             for sign in (1, -1)
         )
-
-    def _entries_times(self, rows: Indices, factors: Array) -> tuple[Indices, Array]:
-        """The columns and values of these rows' entries. SciPy's indexing would take longer than the LP."""
-        matrix, lengths = self._matrix, self._lengths[rows]
-        skipped = matrix.indptr[rows] - (np.cumsum(lengths) - lengths)
-        entries = np.repeat(skipped, lengths) + np.arange(lengths.sum())
-        return matrix.indices[entries], matrix.data[entries] * np.repeat(factors, lengths)

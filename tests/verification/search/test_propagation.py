@@ -65,7 +65,31 @@ def test_no_outcome_within_the_cutoff_is_lost_on_the_way_down_to_it(seed):
         sides, ends = propagation.implied(sides, clues, cutoff)
         (made,) = np.nonzero(sides != OPEN)
         assert choices.misses(values)[sides[made], made].max() < 1e-6
-        clues = Clues(ends, choices.solve(lp, sides, ALL_PASSES, np.inf).bound)
+        lp.slide(propagation.shifts(ends))
+        relaxed = choices.solve(lp, sides, ALL_PASSES, np.inf)
+        assert relaxed.least == pytest.approx(relaxed.cost, abs=1e-4)
+        assert relaxed.least < cutoff
+        clues = Clues(ends, relaxed.bound)
     assert taken < 0.8 * form.count
     # No point there costs less than the LP's bound.
     assert propagation.implied(sides, clues, clues.bound.least - 1) is None
+
+
+def test_a_narrower_worth_of_stored_energy_tightens_the_bound_until_it_is_taken_back():
+    battery = {"max_power": 1, "max_energy": 2, "charge_efficiency": 0.9, "discharge_efficiency": 0.9}
+    curtailment = {"share": 0.5, "price": [50, 70, 55, 60, 75, 50]}
+    case = one_microgrid([20, 60, 10, 70, 20, 65], demand=4, batteries=[battery], curtailment=curtailment)
+    form = Disjunctions.of(proven_model(Market.of(case), with_cuts=True).milp)
+    pool = Choices(form).pool
+    lp = LazyLp(pool, pool.cold, Deadline(600, threading.Event()))
+    loose, slides = lp.solve(ALL_PASSES), form.slides
+
+    # With its duals known, each product is linear.
+    duals = loose.values[slides.factor]
+    lp.slide(slides.most - slides.sign * duals)
+    tight = lp.solve(ALL_PASSES)
+    assert tight.least == pytest.approx(tight.cost)
+    assert tight.least > loose.least + 0.01
+    assert loose.least == pytest.approx(loose.cost)
+    lp.slide(np.zeros(len(duals)))
+    assert lp.solve(ALL_PASSES).least == pytest.approx(loose.least)

@@ -39,6 +39,38 @@ def test_it_proves_the_optimum_with_no_start(name, with_cuts):
     assert [incumbent.profit, search.bound] == pytest.approx([OPTIMA[name]["profit"]] * 2, rel=1e-5)
 
 
+def test_beginning_again_loses_neither_the_optimum_nor_the_bound(monkeypatch):
+    monkeypatch.setattr("verification.search.tree.search.RESTART_NODES", 3)
+    monkeypatch.setattr("verification.search.tree.search.SECONDS_BETWEEN_REPORTS", 0)
+    expand, roots, bounds = Searcher._expand, [], []
+
+    def noted(searcher, node, *others):
+        roots.extend([node] * (node.origin is None))
+        return expand(searcher, node, *others)
+
+    monkeypatch.setattr(Searcher, "_expand", noted)
+    market = Market.of(load_case("paper"))
+    tree = TreeSearch(
+        proven_model(market, with_cuts=True), Incumbent(market), Deadline(600, threading.Event())
+    )
+    search = tree.run(lambda _, bound: bounds.append(bound))
+    assert (search.ending, search.bound) == ("closed", pytest.approx(PAPERS_OPTIMUM, abs=0.01))
+    assert len(roots) == 2
+    assert bounds == sorted(bounds, reverse=True)
+
+
+@pytest.mark.parametrize("work", [0, 2000])
+def test_a_tree_that_outgrows_its_forecast_is_narrowed_and_still_proven(monkeypatch, work):
+    monkeypatch.setattr("verification.search.proof.NARROW_ABOVE", np.inf)
+    monkeypatch.setattr("verification.search.proof.WORK_OF_A_SMALL_TREE", work)
+    narrowed_box, boxes = TreeSearch.narrowed_box, []
+    monkeypatch.setattr(
+        TreeSearch, "narrowed_box", lambda *all_: boxes.append(narrowed_box(*all_)) or boxes[0]
+    )
+    exact = solve_exact("paper")
+    assert (exact.status, exact.profit, len(boxes)) == ("optimal", pytest.approx(PAPERS_OPTIMUM, abs=0.01), 1)
+
+
 def test_it_proves_that_no_lawful_price_will_do():
     generator = {"cost": 100, "max_power": 2, "ramp_up": 1.5}
     case = one_microgrid([40, 40], {"import_limit": 1}, demand=2, generators=[generator])

@@ -6,12 +6,14 @@ every term linear but for dual × variable, which gets a column of its own for e
 
 import numpy as np
 
+from adg_agents.arrays import Indices
 from verification.model.conditions import Conditions
 from verification.model.cuts.earnings import Earnings
 from verification.model.entries import Entries
 from verification.model.linear import Linear
 from verification.model.milp_builder import Milp
 from verification.model.ranges import Range
+from verification.model.slides import Slides
 
 
 def add_product_cuts(milp: Milp, conditions: Conditions, earnings: Earnings) -> None:
@@ -22,8 +24,7 @@ def add_product_cuts(milp: Milp, conditions: Conditions, earnings: Earnings) -> 
         return
     schedule, ends = Linear.of(conditions.schedule), Range(follower.lower, follower.upper)
     row, column = rows[entries.row], entries.column
-    duals = conditions.duals_times(row, Range(*np.ones((2, len(row)))))
-    products = _product(milp, duals, bounds.duals[row], schedule[column], bounds.activity[column])
+    products = _products(milp, conditions, row, column)
 
     each = np.arange(len(row))
     by_row = products.combined(Entries(entries.row, each, entries.value, (len(rows), len(each))))
@@ -38,15 +39,29 @@ def add_product_cuts(milp: Milp, conditions: Conditions, earnings: Earnings) -> 
     earnings.limit(-1.0 * paid[billed], supply[billed], reach[billed], price[billed])
 
 
-def _product(milp: Milp, first: Linear, first_range: Range, second: Linear, second_range: Range) -> Linear:
-    """New columns for first × second, held by McCormick's four rows."""
-    low, high = second_range.times(first_range.low), second_range.times(first_range.high)
-    product = Linear.of(milp.helpers(np.minimum(low.low, high.low), np.maximum(low.high, high.high)))
-    for one, other in ((first_range.low, second_range.low), (first_range.high, second_range.high)):
-        milp.cut(one * second + other * first - one * other, product)
-    for one, other in ((first_range.low, second_range.high), (first_range.high, second_range.low)):
-        milp.cut(product, one * second + other * first - one * other)
-    return product
+def _products(milp: Milp, conditions: Conditions, limits: Indices, variables: Indices) -> Linear:
+    """New columns for each limit's dual × its variable, held by McCormick's four rows.
+
+    Each says: sign × dual × the variable's distance from one end ≤ the most of sign × dual × that distance.
+    """
+    dual_range, reach = conditions.bounds.duals[limits], conditions.bounds.activity[variables]
+    corners = np.array(
+        [one * other for one in (dual_range.low, dual_range.high) for other in (reach.low, reach.high)]
+    )
+    products = Linear.of(milp.helpers(corners.min(axis=0), corners.max(axis=0)))
+    ones, columns = np.ones(len(limits), int), conditions.schedule[variables]
+    duals, dual_columns = (
+        conditions.duals_times(limits, Range(ones, ones)),
+        conditions.equality_duals()[limits],
+    )
+    for sign, most in ((+1, dual_range.high), (-1, -dual_range.low)):
+        for slope, end in ((+1, reach.low), (-1, reach.high)):
+            rows = milp.cut(
+                sign * slope * (products - end * duals), slope * most * (Linear.of(columns) - end)
+            )
+            fields = rows, dual_columns, sign * ones, most, columns, slope * ones, end
+            milp.slides.append(Slides._make(field[dual_columns >= 0] for field in fields))
+    return products
 
 
 def _equate(milp: Milp, one: Linear, other: Linear) -> None:

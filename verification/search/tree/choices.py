@@ -20,11 +20,15 @@ class Choices:
         program, self._holds = form.program, form.holds
         height, width = program.matrix.shape
         self._count = form.count
-        self.pool = RowPool(program, np.isin(width + np.arange(height), form.holds.limit), form.cuts)
-        lower, upper = program.limit_ends()
+        self.pool = RowPool(
+            program, np.isin(width + np.arange(height), form.holds.limit), form.cuts, form.slides
+        )
+        lower, upper = (ends[self.pool.movable] for ends in program.limit_ends())
         # With the lower ends negated, every hold lowers one of these.
         self._ends = np.concatenate([upper, -lower])
-        self._end_of_hold = form.holds.limit + len(upper) * (form.holds.sign < 0)
+        self._end_of_hold = self.pool.movable.searchsorted(form.holds.limit) + len(upper) * (
+            form.holds.sign < 0
+        )
         self._activities = sparse.csr_array(
             program.limit_matrix()[form.holds.limit] * form.holds.sign[:, None]
         )

@@ -18,7 +18,10 @@ from verification.search.tree.choices import Sides
 
 # A pass carries news one row further. More of them find little more.
 PASSES = 8
+# Passes end sooner when no choice is made, and no limit loses this share of its range.
 NEWS = 0.02
+# Slides move in whole steps, so that small news leaves the LP's rows alone. Prices are near 64.
+SLIDE_STEP = 0.25
 
 
 class Clues(NamedTuple):
@@ -46,7 +49,7 @@ class Propagation:
         (rows,) = np.nonzero(~form.cuts & ~form.implied & ~program.rows_without_bound())
         height, width = program.matrix.shape
         matrix = program.matrix[rows]
-        limits = np.unique(np.concatenate([matrix.indices, width + rows, holds.limit]))
+        limits = np.unique(np.concatenate([matrix.indices, width + rows, holds.limit, form.slides.factor]))
         self._count, self._place = len(limits), np.full(width + height, -1)
         self._place[limits] = np.arange(len(limits))
         self._opposite = np.roll(np.arange(2 * len(limits)), len(limits))
@@ -61,6 +64,7 @@ class Propagation:
         self._per_weight = 1 / terms.data[movable]
         self._news = NEWS * (self._widest + self._widest[self._opposite]) + MARGIN
 
+        self._slides, self._sliding_end = form.slides, self._end_of(form.slides.factor, form.slides.sign)
         self._holds, self._held_end = holds, self._end_of(holds.limit, holds.sign)
         self._far_end = self._opposite[self._held_end]
         # Rounding may put a hold just beyond its limit's other end.
@@ -90,6 +94,11 @@ class Propagation:
             elif not (before - ends > self._news).any():
                 break
         return Implied(sides, ends)
+
+    def shifts(self, ends: Array) -> Array:
+        """By how much these ends lower each slide's most."""
+        lowered = self._slides.most - ends[self._sliding_end]
+        return np.asarray(SLIDE_STEP * np.floor(lowered / SLIDE_STEP).clip(min=0))
 
     def _hold(self, sides: Sides, ends: Array) -> Array:
         """Lower these ends as the sides say. Gives the least far end at which each hold can still be kept."""

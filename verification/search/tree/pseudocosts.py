@@ -20,7 +20,7 @@ class Lesson(NamedTuple):
 
 
 class Pseudocosts:
-    """Rises are kept for each unit of *breach*: the product of a point's distances from a choice's sides."""
+    """Rises are kept for each unit of *breach*: the geometric mean of a point's distances from two sides."""
 
     def __init__(self, kinds: Sequence[str]) -> None:
         names, self._kind = np.unique(kinds, return_inverse=True)

@@ -21,7 +21,7 @@ from verification.search.narrowing import narrow_from
 from verification.search.row_pool import Footing
 from verification.search.threads import THREADS, Baton, solver_threads
 from verification.search.tree.choices import Choices
-from verification.search.tree.frontier import Node
+from verification.search.tree.frontier import Frontier, Node
 from verification.search.tree.propagation import Propagation
 from verification.search.tree.pseudocosts import Pseudocosts
 from verification.search.tree.searcher import Searcher
@@ -32,6 +32,9 @@ SOLVES_A_TURN = 20
 WORK_BETWEEN_TRIES = 4000
 # With less time left than this share of the time spent, the bound matters more than finishing.
 LAST_STRETCH = 0.5
+# The first splits matter most, and are chosen before anything is known. So with this many nodes waiting the
+# search begins again, once, if the time left is this many times that spent.
+RESTART_NODES, RESTART_TIME = 200, 4.0
 SECONDS_BETWEEN_REPORTS = 0.2
 
 Result = TypeVar("Result")
@@ -64,10 +67,11 @@ class TreeSearch:
         self._choices = Choices(self._form)
         self._propagation = Propagation(self._form)
         self._baton = Baton()
+        self._root_node = Node(-np.inf, self._choices.all_open())
         self._root: Root | None = None
         self._searchers: list[Searcher] = []
         self._leads: list[Array] = []
-        self._work_at_last_try, self._next_report = 0, -np.inf
+        self._work_at_last_try, self._next_report, self._bound_at_restart = 0, -np.inf, np.inf
 
     def solve_root(self, meanwhile: Callable[[], None] = lambda: None) -> Root:
         """Another thread solves it, while this one calls `meanwhile`. It may raise OutOfTime."""
@@ -76,7 +80,8 @@ class TreeSearch:
             solving = self._start(threads, searcher.lp.solve_from_cold, self._cutoff)
             meanwhile()
             relaxed = solving.result()
-        searcher.frontier.add([Node(relaxed.least, self._choices.all_open())])
+        self._root_node.least = relaxed.least
+        searcher.frontier.add([self._root_node])
         broken = 0
         if relaxed.values is not None and relaxed.least < self._cutoff:
             broken = self._choices.count_broken(relaxed.values)
@@ -101,11 +106,22 @@ class TreeSearch:
                 self._report(progress)
                 if not self._deadline.left or self._work > most_work:
                     return Branching("stopped", self._bound)
-                if self._deadline.left < LAST_STRETCH * self._deadline.elapsed:
-                    for searcher in self._searchers:
-                        searcher.frontier.shorten_sweeps()
+                self._change_course()
                 self._take_turns(threads)
         return Branching("infeasible" if self._bound == -np.inf else "closed", self._bound)
+
+    def _change_course(self) -> None:
+        frontiers = [searcher.frontier for searcher in self._searchers]
+        left, spent = self._deadline.left, self._deadline.elapsed
+        is_large = sum(map(len, frontiers)) > RESTART_NODES
+        if left < LAST_STRETCH * spent:
+            for frontier in frontiers:
+                frontier.shorten_sweeps()
+        elif is_large and self._bound_at_restart == np.inf and left > RESTART_TIME * spent:
+            self._bound_at_restart = self._bound
+            for searcher in self._searchers:
+                searcher.frontier = Frontier()
+            self._searchers[0].frontier.add([self._root_node])
 
     def _add_searcher(self, footing: Footing) -> Searcher:
         lp = LazyLp(self._choices.pool, footing, self._deadline, self._baton.handed_on)
@@ -189,4 +205,4 @@ class TreeSearch:
     @property
     def _bound(self) -> float:
         least = min(min(searcher.least_closed, searcher.frontier.least) for searcher in self._searchers)
-        return (self._model.milp.offset - least) * self._model.market.money_unit
+        return min((self._model.milp.offset - least) * self._model.market.money_unit, self._bound_at_restart)

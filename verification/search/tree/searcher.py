@@ -58,6 +58,7 @@ class Searcher:
             return []
         self.nodes += 1
         node.sides = implied.sides
+        self.lp.slide(self._propagation.shifts(implied.ends))
         relaxed = self._solve(node, cutoff)
         cost, values = relaxed.cost, relaxed.values
         self._splitter.learn(node, min(cost, cutoff))
@@ -78,7 +79,7 @@ class Searcher:
             return both_sides(node, Origin(int(distance.argmax()), 0.0, cost)) if farthest else []
         finds.leads.append(values)
         (broken,) = np.nonzero(distance >= TOUCHING)
-        return self._splitter.children(node, cost, broken, misses[:, broken].prod(axis=0), cutoff)
+        return self._splitter.children(node, cost, broken, np.sqrt(misses[:, broken].prod(axis=0)), cutoff)
 
     def _solve(self, node: Node, cutoff: float) -> Relaxed:
         relaxed = self._choices.solve(self.lp, node.sides, 1, cutoff)
