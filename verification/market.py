@@ -16,7 +16,7 @@ from adg_agents.game.outcome import Outcome
 from adg_agents.game.rules import Rules
 from adg_agents.game.tariffs import exchange_of
 from adg_agents.game.unlimited import check_limited
-from adg_agents.lp.program import LinearProgram, side_by_side, unit_for
+from adg_agents.lp.program import LinearProgram, block_diagonal, side_by_side, unit_for
 from adg_agents.lp.tolerances import NEGLIGIBLE_SHARE, POWER_SIZE, PRICE_SIZE
 
 
@@ -81,7 +81,7 @@ class Market:
     def billing(self) -> sparse.csr_array:
         """From all the variables to what they add to the flattened amounts."""
         own = sparse.csr_array((0, self.scaled_rules.disco.block.size))
-        return sparse.block_diag([*(microgrid.billing for microgrid in self.microgrids), own], format="csr")
+        return block_diagonal([*(microgrid.billing for microgrid in self.microgrids), own])
 
     @cached_property
     def draw_range(self) -> Array:
@@ -134,7 +134,7 @@ class Market:
     def over_variables(self, rows: Rows) -> tuple[sparse.csr_array, Array]:
         """Some of the Disco's scaled rows, as matrix · values ≤ upper."""
         on_amounts = rows.on_exchange @ self.rules.tariffs.to_exchange
-        on_own = sparse.hstack([sparse.csr_array((len(rows.upper), len(self.probability))), rows.on_own])
+        on_own = block_diagonal([sparse.csr_array((0, len(self.probability))), rows.on_own])
         fixed = on_amounts @ self.fixed_amounts.ravel() / self.power_unit
         return sparse.csr_array(on_amounts @ self.billing + on_own), rows.upper - fixed
 

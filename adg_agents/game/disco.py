@@ -175,12 +175,17 @@ class DiscoProgram:
 
     def _rows_over_sites(self, weights: Array) -> tuple[sparse.csr_array, sparse.csr_array]:
         """Each row of weights in each period: over the exchanges, and over the Disco's variables."""
-        each_period = sparse.eye_array(self.periods)
         on_microgrids, on_devices = (
-            sparse.csr_array(sparse.kron(sparse.csr_array(part), each_period, format="csr"))
-            for part in np.hsplit(weights, [self.microgrids])
+            _in_each_period(part, self.periods) for part in np.hsplit(weights, [self.microgrids])
         )
         return on_microgrids, sparse.csr_array(on_devices @ self._device_draws)
+
+
+def _in_each_period(weights: Array, periods: int) -> sparse.csr_array:
+    """The Kronecker product with an identity. SciPy's own takes longer than a small case's LP."""
+    rows, columns = ((places[:, None] * periods + np.arange(periods)).ravel() for places in weights.nonzero())
+    entries = np.repeat(weights[weights != 0], periods).astype(float)
+    return sparse.csr_array((entries, (rows, columns)), (len(weights) * periods, weights.shape[1] * periods))
 
 
 def worst_in_each_period(excess: Array) -> Indices:

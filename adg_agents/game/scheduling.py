@@ -1,6 +1,7 @@
 """The questions put to a microgrid's LP: its best schedule, one for given amounts, and why it has none."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +10,7 @@ from adg_agents.arrays import Array
 from adg_agents.errors import InfeasibleError
 from adg_agents.game.microgrid import MicrogridProgram
 from adg_agents.lp.program import LinearProgram
-from adg_agents.lp.solvers import Backend, Solver, WarmSolver, make_solver
+from adg_agents.lp.solvers import Backend, Solver, WarmSolver, check_backend, make_solver
 from adg_agents.lp.tolerances import CANCELLATION, MENTION_SHARE
 from adg_agents.wording import name_periods
 
@@ -18,8 +19,12 @@ class Scheduler:
     """Prices and amounts are the vectors of game/meter.py."""
 
     def __init__(self, microgrid: MicrogridProgram, backend: Backend = "highspy") -> None:
+        check_backend(backend)
         self.microgrid, self._backend = microgrid, backend
-        self._solver = make_solver(microgrid.block.program, microgrid.power_size, backend)
+
+    @cached_property
+    def _solver(self) -> Solver:
+        return make_solver(self.microgrid.block.program, self.microgrid.power_size, self._backend)
 
     def cheapest(self, prices: Array) -> Array:
         values = self._solver.minimise(self.microgrid.net_cost(prices))

@@ -111,7 +111,8 @@ class Tariffs:
         Whatever else enters those rows, their duals are then lawful prices, negated.
         """
         size, (rows, upper) = self.cap.size, self.rows
-        matrix = sparse.hstack([-sparse.eye_array(size), sparse.eye_array(size), -rows.T], format="csr")
+        identity = sparse.eye_array(size, format="csr")
+        matrix = sparse.hstack([-identity, identity, -rows.T.tocsr()], format="csr")
         cost = np.concatenate([self.cap.ravel(), -self.floor.ravel(), upper])
         return LinearProgram(
             cost, np.zeros(len(cost)), np.full(len(cost), np.inf), matrix, *np.zeros((2, size))

@@ -94,20 +94,22 @@ def side_by_side(programs: Sequence[LinearProgram]) -> LinearProgram:
     def joined(field: str) -> Array:
         return np.concatenate([np.zeros(0), *(getattr(program, field) for program in programs)])
 
-    # Joining the CSR arrays directly is many times faster than sparse.block_diag on small blocks.
-    data, columns, row_lengths, width = [np.zeros(0)], [np.zeros(0, np.int32)], [np.zeros(1, np.int32)], 0
-    for program in programs:
-        data.append(program.matrix.data)
-        columns.append(program.matrix.indices + width)
-        row_lengths.append(np.diff(program.matrix.indptr))
-        width += len(program.cost)
-    starts = np.cumsum(np.concatenate(row_lengths))
-    matrix = sparse.csr_array(
-        (np.concatenate(data), np.concatenate(columns), starts), (len(starts) - 1, width)
-    )
+    matrix = block_diagonal([program.matrix for program in programs])
     return LinearProgram(
         joined("cost"), joined("lower"), joined("upper"), matrix, joined("row_lower"), joined("row_upper")
     )
+
+
+def block_diagonal(matrices: Sequence[sparse.csr_array]) -> sparse.csr_array:
+    """Joining the CSR arrays directly is many times faster than sparse.block_diag on small blocks."""
+    data, columns, row_lengths, width = [np.zeros(0)], [np.zeros(0, np.int32)], [np.zeros(1, np.int32)], 0
+    for matrix in matrices:
+        data.append(matrix.data)
+        columns.append(matrix.indices + width)
+        row_lengths.append(np.diff(matrix.indptr))
+        width += matrix.shape[1]
+    starts = np.cumsum(np.concatenate(row_lengths))
+    return sparse.csr_array((np.concatenate(data), np.concatenate(columns), starts), (len(starts) - 1, width))
 
 
 def unit_for(magnitude: float) -> float:

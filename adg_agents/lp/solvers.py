@@ -76,8 +76,12 @@ class WarmSolver(Solver):
         return self._model.minimise(cost)
 
 
-def make_solver(program: LinearProgram, power: float, backend: Backend) -> Solver:
+def check_backend(backend: Backend) -> None:
     if backend not in ("scipy", "highspy"):
         raise InputError(f"lp: {backend!r} is not a solver; choose scipy or highspy")
+
+
+def make_solver(program: LinearProgram, power: float, backend: Backend) -> Solver:
+    check_backend(backend)
     # SciPy refuses a program without variables, which is that of a microgrid without devices.
     return (ScipySolver if backend == "scipy" and len(program.cost) else WarmSolver)(program, power)

@@ -36,8 +36,9 @@ NARROW_ABOVE = 0.25
 WORK_OF_A_SMALL_TREE = 50_000
 # A new model pays only if its prices have less than this share of the room that they had.
 REBUILD_BELOW = 0.75
-# With fewer periods of microgrids than this, the root is solved before a search for prices could find much.
+# With fewer periods of microgrids than this, the tree finds better prices sooner than random moves do.
 LARGE_MARKET = 100
+MOVES_AFTER_A_GAIN = 24
 
 
 class Proof:
@@ -184,7 +185,8 @@ class Proof:
     def _explore(self, tariffs: Array) -> None:
         if self._heuristic:
             with suppress(SolverError):
-                self._heuristic.explore(tariffs, self._deadline)
+                moves = MOVES_AFTER_A_GAIN if self._size > LARGE_MARKET else 0
+                self._heuristic.explore(tariffs, moves, self._deadline)
 
     def _branch(
         self, model: KktModel, deadline: Deadline, progress: BoundListener, presolve: bool = True

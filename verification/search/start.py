@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from adg_agents.arrays import Array, log_uniform
-from adg_agents.lp.highs import HighsModel, SolverError
+from adg_agents.lp.highs import PRIMAL_SIMPLEX, HighsModel, SolverError
 from adg_agents.lp.program import side_by_side
 from adg_agents.lp.tolerances import PRICE_SIZE, ROUNDING, STALL
 from verification.market import Market
@@ -18,7 +18,6 @@ from verification.search.deadline import Deadline
 from verification.search.incumbent import Incumbent
 
 MAX_PENALTY = 1e4
-MOVES_AFTER_A_GAIN = 24
 
 
 class _Dispatch(NamedTuple):
@@ -40,7 +39,8 @@ class Heuristic:
         self._bill_of = sparse.csr_array(self._totals.T)
         self._fixed = band.totals @ market.fixed_amounts.ravel() / market.power_unit
         self._fixed_cost = float(np.tile(market.scaled_rules.wholesale_tariff, band.count) @ self._fixed)
-        self._schedules = HighsModel(market.program)
+        # Only its costs change, so its last solution stays feasible.
+        self._schedules = HighsModel(market.program, simplex_strategy=PRIMAL_SIMPLEX)
 
         # The price step is a market clearing: the band's columns and the devices share a balance row a price.
         replies = len(market.probability)
@@ -77,12 +77,12 @@ class Heuristic:
             start = band.ordered(np.clip(prices, band.floor, band.cap)).ravel()
             self._descend(start, log_uniform(self._rng, 3, 15), 1.5)
 
-    def explore(self, tariffs: Array, deadline: Deadline) -> None:
-        """Descend from these tariffs, in the case's units, and search a little around any gain."""
+    def explore(self, tariffs: Array, moves: int, deadline: Deadline) -> None:
+        """Descend from these tariffs, in the case's units, and try so many moves around any gain."""
         self._deadline, before = deadline, self._incumbent.profit
         self._descend(tariffs.ravel() / self._market.price_unit, log_uniform(self._rng, 2, 15), 1.5)
         if self._incumbent.profit > before:
-            self.improve(MOVES_AFTER_A_GAIN)
+            self.improve(moves)
 
     def _descend(self, prices: Array, penalty: float, growth: float) -> None:
         to_beat, value = self._incumbent.profit / self._market.money_unit, -np.inf
