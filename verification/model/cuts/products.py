@@ -50,10 +50,9 @@ def _products(milp: Milp, conditions: Conditions, limits: Indices, variables: In
     )
     products = Linear.of(milp.helpers(corners.min(axis=0), corners.max(axis=0)))
     ones, columns = np.ones(len(limits), int), conditions.schedule[variables]
-    duals, dual_columns = (
-        conditions.duals_times(limits, Range(ones, ones)),
-        conditions.equality_duals()[limits],
-    )
+    duals = conditions.duals_times(limits, Range(ones, ones))
+    # An inequality's dual is the difference of two columns, so its rows do not slide.
+    dual_columns = conditions.equality_duals()[limits]
     for sign, most in ((+1, dual_range.high), (-1, -dual_range.low)):
         for slope, end in ((+1, reach.low), (-1, reach.high)):
             rows = milp.cut(
