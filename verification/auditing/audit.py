@@ -145,7 +145,7 @@ def vectors_of(market: Market, outcome: Outcome) -> tuple[Array, Array]:
             raise InputError(
                 "the outcome is not of this case: its periods, microgrids or kinds of price differ"
             )
-        return np.asarray(table.to_numpy(dtype=float).T[[list(table.columns).index(name) for name in names]])
+        return np.asarray(table[names].to_numpy(dtype=float).T)
 
     prices, exchange = rows_of(outcome.prices), rows_of(outcome.exchange)
     if not rules.tariffs.two_prices:

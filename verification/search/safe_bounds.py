@@ -48,17 +48,15 @@ class SafeBounds:
         reduced = cost - np.bincount(columns, terms, width)
         sizes = np.abs(cost) + np.bincount(columns, np.abs(terms), width)
         ends = np.where(reduced > 0, lower[:width], upper[:width])
-        if (endless := np.isinf(ends)).any():
-            # A column without a bound must have no reduced cost, which can hold only to within rounding.
-            if (np.abs(reduced[endless]) > ROUNDING * np.maximum(sizes[endless], 1)).any():
-                return DualBound(-np.inf)
-            ends[endless] = 0.0
-        rounding = 4 * EPSILON * (np.abs(y) @ np.abs(row_ends) + sizes @ np.abs(ends))
-        least = float(y @ row_ends + reduced @ ends - rounding)
         # Rounding has taken far less than MARGIN of reduced costs of this size.
-        (dear,) = np.nonzero((np.abs(reduced) > ROUNDING * np.maximum(sizes, 1)) & ~endless)
+        (dear,) = np.nonzero(np.abs(reduced) > ROUNDING * np.maximum(sizes, 1))
+        # A column without a bound must have no reduced cost, which can hold only to within rounding.
+        if (endless := np.isinf(ends))[dear].any():
+            return DualBound(-np.inf)
+        ends[endless] = 0.0
+        rounding = 4 * EPSILON * (np.abs(y) @ np.abs(row_ends) + sizes @ np.abs(ends))
         return DualBound(
-            least,
+            least=float(y @ row_ends + reduced @ ends - rounding),
             limits=np.concatenate([dear, width + rows[used]]),
             rates=np.concatenate([(1 - MARGIN) * reduced[dear], y]),
             ends=np.concatenate([ends[dear], row_ends]),

@@ -14,7 +14,7 @@ from scipy import sparse
 from adg_agents.arrays import Array, Indices
 from adg_agents.game.tariffs import Tariffs
 from adg_agents.lp.highs import HighsModel
-from adg_agents.lp.program import LinearProgram
+from adg_agents.lp.program import LinearProgram, block_diagonal
 from adg_agents.lp.tolerances import FIRM_SHORTFALL, ROUNDING, TIGHT_LP
 from verification.model.conditions import Conditions
 from verification.model.followers import Follower, MeterBus
@@ -30,7 +30,7 @@ class Cell:
     def __init__(self, members: dict[Follower, Conditions], bus: MeterBus | None, band: Tariffs) -> None:
         assert band.firm_margin is not None, "only a case with a margin has firm prices"
         self.followers, self.bus, self._band, self._margin = list(members), bus, band, band.firm_margin
-        self._limits = sparse.block_diag([one.limit_matrix for one in members], format="csr")
+        self._limits = block_diagonal([one.limit_matrix for one in members])
         # [end, limit]: the MILP's columns, −1 where there is none.
         self._duals, self._binaries = (
             np.hstack([[columns_of(own, +1), columns_of(own, -1)] for own in members.values()])

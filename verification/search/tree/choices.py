@@ -26,9 +26,8 @@ class Choices:
         lower, upper = (ends[self.pool.movable] for ends in program.limit_ends())
         # With the lower ends negated, every hold lowers one of these.
         self._ends = np.concatenate([upper, -lower])
-        self._end_of_hold = self.pool.movable.searchsorted(form.holds.limit) + len(upper) * (
-            form.holds.sign < 0
-        )
+        places = self.pool.movable.searchsorted(form.holds.limit)
+        self._end_of_hold = places + len(upper) * (form.holds.sign < 0)
         self._activities = sparse.csr_array(
             program.limit_matrix()[form.holds.limit] * form.holds.sign[:, None]
         )

@@ -58,11 +58,11 @@ class Propagation:
         self._widest = _finite_ends(program, rows, sizes)[:, limits].ravel()
         self._allowance = np.tile(RESIDUAL + CANCELLATION * sizes, 2)
         self._terms = self._as_sums_of_ends(matrix, width + rows)
-        terms = self._terms.tocoo()
-        movable = (self._widest + self._widest[self._opposite] > 0)[terms.col]
+        terms, spans = self._terms.tocoo(), self._widest + self._widest[self._opposite]
+        movable = spans[terms.col] > 0
         self._row, self._end = terms.row[movable].astype(int), terms.col[movable].astype(int)
         self._per_weight = 1 / terms.data[movable]
-        self._news = NEWS * (self._widest + self._widest[self._opposite]) + MARGIN
+        self._news = NEWS * spans + MARGIN
 
         self._slides, self._sliding_end = form.slides, self._end_of(form.slides.factor, form.slides.sign)
         self._holds, self._held_end = holds, self._end_of(holds.limit, holds.sign)
