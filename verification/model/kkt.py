@@ -10,8 +10,10 @@ from verification.market import Market
 from verification.model.bounds import Bounds, proven_bounds
 from verification.model.conditions import Conditions
 from verification.model.cuts.earnings import Earnings
-from verification.model.cuts.layers import Layers, has_layers
+from verification.model.cuts.layers import Layers, add_held_back, has_layers
+from verification.model.cuts.pools import add_pool_cuts
 from verification.model.cuts.products import add_product_cuts
+from verification.model.cuts.strands import strands_to_pool
 from verification.model.followers import Follower, Followers, MeterBus, followers_of, label_name
 from verification.model.milp_builder import Milp, Term
 from verification.model.ranges import Range
@@ -24,6 +26,7 @@ class KktModel:
     A follower without bounds joins the staircase. `big_m` stands in for every bound on a slack or a dual.
     With `least_breach`, the Disco's limits give way and the objective is to miss them least.
     `with_cuts` adds the rows of `cuts`, for a search that takes them in as it needs them.
+    If also `pooled`, generators of one shape get the tighter and slower cuts of `pools`.
     """
 
     def __init__(
@@ -36,9 +39,10 @@ class KktModel:
         big_m: float = np.inf,
         least_breach: bool = False,
         with_cuts: bool = False,
+        pooled: bool = False,
     ) -> None:
         self.market, self.followers, self.price_box, self.milp = market, followers, price_box, Milp()
-        self.with_cuts, self._big_m = with_cuts, big_m
+        self.with_cuts, self.pooled, self._big_m = with_cuts, pooled, big_m
         self._conditions: dict[Follower, Conditions] = {}
 
         self.prices = self._add_prices()
@@ -117,9 +121,14 @@ class KktModel:
         self._conditions[meter].add_one_way(*bus.opposites)
 
     def _tie_earnings_to_prices(self, layered: list[Follower]) -> None:
-        earnings = Earnings(self.milp, self.prices, self._staircase.levels())
+        earnings = Earnings(self.milp, self.prices, self.price_box, self._staircase.levels())
+        strands = strands_to_pool(layered) if self.pooled else {}
+        add_pool_cuts(self.milp, {self._conditions[one]: own for one, own in strands.items()}, earnings)
         for follower, conditions in self._conditions.items():
-            (Layers if follower in layered else add_product_cuts)(self.milp, conditions, earnings)
+            if follower not in strands:
+                (Layers if follower in layered else add_product_cuts)(self.milp, conditions, earnings)
+            if follower in layered:
+                add_held_back(self.milp, conditions, earnings)
 
     def _add_discos_variables(self) -> Indices:
         milp, market, block = self.milp, self.market, self.market.scaled_rules.disco.block
@@ -170,6 +179,7 @@ def proven_model(
     *,
     least_breach: bool = False,
     with_cuts: bool = False,
+    pooled: bool = False,
 ) -> KktModel:
     """The model that holds every outcome with prices in the box. `check_time` may raise to abandon it."""
     followers = followers or followers_of(market)
@@ -186,4 +196,5 @@ def proven_model(
         box,
         least_breach=least_breach,
         with_cuts=with_cuts,
+        pooled=pooled,
     )

@@ -52,13 +52,13 @@ class Linear:
     def __getitem__(self, chosen: Indices | Mask | slice) -> "Linear":
         return Linear(self.columns[chosen], self.weights[chosen], self.constant[chosen])
 
-    def __add__(self, other: "Linear | Array") -> "Linear":
+    def __add__(self, other: "Linear | Array | float") -> "Linear":
         if not isinstance(other, Linear):
             return Linear(self.columns, self.weights, self.constant + other)
         columns, weights = np.hstack([self.columns, other.columns]), np.hstack([self.weights, other.weights])
         return Linear(columns, weights, self.constant + other.constant)
 
-    def __sub__(self, other: "Linear | Array") -> "Linear":
+    def __sub__(self, other: "Linear | Array | float") -> "Linear":
         return self + -1.0 * other
 
     def __rmul__(self, factors: float | Array) -> "Linear":

@@ -75,12 +75,16 @@ class Milp:
         self.height += count
         return np.arange(self.height - count, self.height, dtype=np.int32)
 
-    def cut(self, lesser: Linear, greater: Linear) -> Indices:
-        """Rows that only tighten the relaxation, so that a search may leave them out until they matter."""
+    def order(self, lesser: Linear, greater: Linear) -> Indices:
+        """Rows that say what some helpers are, which a search needs from the start."""
         excess = lesser - greater
         terms: list[Term] = [(excess.entries(self.width), np.arange(self.width))]
         numbers = range(self.height, self.height + len(excess.constant))
-        self._cuts.append(self.rows(lambda: (f"cut_{row}" for row in numbers), terms, upper=-excess.constant))
+        return self.rows(lambda: (f"cut_{row}" for row in numbers), terms, upper=-excess.constant)
+
+    def cut(self, lesser: Linear, greater: Linear) -> Indices:
+        """Rows that only tighten the relaxation, so that a search may leave them out until they matter."""
+        self._cuts.append(self.order(lesser, greater))
         return self._cuts[-1]
 
     def gain(self, columns: Indices, gains: Numbers) -> None:

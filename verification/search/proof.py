@@ -16,7 +16,7 @@ from verification.auditing.diagnosis import describe_miss
 from verification.auditing.ties import Ties
 from verification.market import Market
 from verification.model.capping import capped, resource_budget
-from verification.model.cuts.reach import cuts_pay
+from verification.model.cuts.reach import cuts_pay, pools_may_pay
 from verification.model.followers import Followers, followers_of
 from verification.model.kkt import KktModel, proven_model
 from verification.model.ranges import Range
@@ -26,7 +26,7 @@ from verification.search.deadline import Deadline, OutOfTime
 from verification.search.incumbent import Incumbent
 from verification.search.narrowing import narrow
 from verification.search.start import Heuristic
-from verification.search.tree.search import TreeSearch
+from verification.search.tree.search import Root, TreeSearch
 from verification.verdict import Exact, ExactStatus, relative_gap
 
 # The root's relative gap times the choices that it breaks foretells the size of the tree. Above this,
@@ -34,6 +34,9 @@ from verification.verdict import Exact, ExactStatus, relative_gap
 NARROW_ABOVE = 0.25
 # In pivots. A tree that was foretold to be small, and outgrows this, is narrowed after all.
 WORK_OF_A_SMALL_TREE = 50_000
+# A root that breaks so many choices for each period of a microgrid has prices all over the generators' costs.
+# Pooling them is then tried, and kept if it leaves less than this share of the gap.
+POOL_ABOVE, POOLED_SHARE = 0.7, 0.7
 # A new model pays only if its prices have less than this share of the room that they had.
 REBUILD_BELOW = 0.75
 # With fewer periods of microgrids than this, the tree finds better prices sooner than random moves do.
@@ -105,17 +108,27 @@ class Proof:
 
     def _search_with_cuts(self, model: KktModel) -> None:
         """With them, the tree search is several times faster than HiGHS's own."""
-        tree = self._tree(model)
-        root = tree.solve_root(self._improve_prices) if self._size > LARGE_MARKET else tree.solve_root()
-        self._add_bound(root.bound)
+        tree, root = self._rooted(model)
+        gap = self._gap()
+        if gap > OPTIMAL_GAP and root.broken > POOL_ABOVE * self._size and pools_may_pay(model.followers):
+            pooled = self._rebuilt(model, model.price_box, pooled=True)
+            pooled_tree, pooled_root = self._rooted(pooled)
+            if self._gap() < POOLED_SHARE * gap:
+                model, tree, root = pooled, pooled_tree, pooled_root
         if self._gap() > OPTIMAL_GAP and self._gap() * root.broken <= NARROW_ABOVE:
             self._add_bound(tree.run(self._report, WORK_OF_A_SMALL_TREE).bound)
         if self._gap() > OPTIMAL_GAP:
             box = tree.narrowed_box(self._deadline.share(0.2))
             if box.width < REBUILD_BELOW * model.price_box.width:
-                tree = self._tree(self._model(model.market, model.followers, box, with_cuts=True))
+                tree = self._tree(self._rebuilt(model, box, model.pooled))
         if self._gap() > OPTIMAL_GAP:
             self._accept(tree.run(self._report))
+
+    def _rooted(self, model: KktModel) -> tuple[TreeSearch, Root]:
+        tree = self._tree(model)
+        root = tree.solve_root(self._improve_prices) if self._size > LARGE_MARKET else tree.solve_root()
+        self._add_bound(root.bound)
+        return tree, root
 
     def _search_without_cuts(self, model: KktModel) -> None:
         """The tree search only takes over where a MILP solver's bound is distrusted, or does not close."""
@@ -178,6 +191,11 @@ class Proof:
 
     def _model(self, market: Market, followers: Followers, price_box: Range, with_cuts: bool) -> KktModel:
         return proven_model(market, followers, price_box, self._deadline.check, with_cuts=with_cuts)
+
+    def _rebuilt(self, model: KktModel, price_box: Range, pooled: bool) -> KktModel:
+        """A model with cuts."""
+        market, followers, check_time = model.market, model.followers, self._deadline.check
+        return proven_model(market, followers, price_box, check_time, with_cuts=True, pooled=pooled)
 
     def _tree(self, model: KktModel) -> TreeSearch:
         return TreeSearch(model, self._incumbent, self._deadline, self._explore)

@@ -15,8 +15,8 @@ MOST_LEVELS = 40
 class Earnings:
     """For any level θ: price × supply ≤ price × least + θ (supply − least) + (most − least) (price − θ)⁺."""
 
-    def __init__(self, milp: Milp, prices: Indices, levels: Levels) -> None:
-        self._milp, self._prices, self._levels = milp, Linear.of(prices), levels
+    def __init__(self, milp: Milp, prices: Indices, price_box: Range, levels: Levels) -> None:
+        self._milp, self.prices, self.price_box, self._levels = milp, Linear.of(prices), price_box, levels
         self._first = levels.price.searchsorted(np.arange(len(prices)))
         self._count = np.bincount(levels.price)
 
@@ -40,7 +40,7 @@ class Earnings:
 
         least, most, levels = reach.low[one], reach.high[one], self._levels
         at_most = (
-            least * self._prices[price[one]]
+            least * self.prices[price[one]]
             + levels.value[stair] * (supply[one] - least)
             + (most - least) * levels.excess[stair]
         )

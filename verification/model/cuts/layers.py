@@ -34,6 +34,26 @@ def has_layers(follower: Follower) -> bool:
     return bool(MARGIN < min(rise, fall) < np.inf and max(rises.max() - rise, falls.max() - fall) <= rounding)
 
 
+def add_held_back(milp: Milp, conditions: Conditions, earnings: Earnings) -> None:
+    """Whatever the price exceeds a generator's cost by, some limit on more output takes up."""
+    program, (charge,) = conditions.follower.block.program, conditions.follower.charges
+    rising, falling = _duals_by_step(conditions, -1), _duals_by_step(conditions, +1)
+    at_most = conditions.duals_at(-1)[: len(program.cost)]
+    held_back = Linear.of(at_most) + Linear.of(rising[:-1]) + Linear.of(falling[1:])
+    movable = np.flatnonzero(program.lower < program.upper)
+    milp.cut(earnings.excess_over(charge.price, program.cost)[movable], held_back[movable])
+
+
+def _duals_by_step(conditions: Conditions, sign: int) -> Indices:
+    """The columns of the step into each period, and of one past the last; −1 where there is none."""
+    ramp = conditions.follower.ramp
+    assert ramp is not None, "only a ramped follower has steps"
+    periods = len(ramp.lower)
+    columns = np.full(periods + 1, -1)
+    columns[ramp.steps] = conditions.duals_at(sign)[periods:]
+    return columns
+
+
 class _AtFullRamp(NamedTuple):
     """A ramp's dual times each layer's output, at the step's higher and at its lower end: [step, layer]."""
 
@@ -62,18 +82,11 @@ class Layers:
         self._add_support(columns[1:], columns[:-1], rise)
         self._add_support(columns[:-1], columns[1:], fall)
 
-        rising, falling = self._duals_by_step(-1), self._duals_by_step(+1)
+        rising, falling = _duals_by_step(conditions, -1), _duals_by_step(conditions, +1)
         output, price, cost = Linear.of(columns), follower.charges[0].price, follower.block.program.cost
         margin = self._margin(self._at_full_ramp(rising, rise), self._at_full_ramp(falling, fall))
         costs = cost[self._period]
         earnings.limit(margin + costs * output, output, reach, price[self._period], break_even=costs)
-
-        # Whatever the price exceeds the cost by, some limit on more output takes up.
-        held_back = (
-            Linear.of(conditions.duals_at(-1)[:periods]) + Linear.of(rising[:-1]) + Linear.of(falling[1:])
-        )
-        movable = np.flatnonzero(ramp.lower < ramp.upper)
-        milp.cut(earnings.excess_over(price, cost)[movable], held_back[movable])
 
     def _sliced(self, outputs: Array) -> Array:
         """How much of each layer these outputs fill: [output, layer]."""
@@ -95,12 +108,6 @@ class Layers:
         beneath = np.ceil(step / self._heights[0] - CANCELLATION)
         if beneath < len(self._heights):
             self._milp.cut(Linear.of(higher[:, int(beneath) :]), Linear.of(lower[:, : -int(beneath)]))
-
-    def _duals_by_step(self, sign: int) -> Indices:
-        """The columns of the step into each period, and of one past the last; −1 where there is none."""
-        columns = np.full(self._periods + 1, -1)
-        columns[self._ramp.steps] = self._conditions.duals_at(sign)[self._periods :]
-        return columns
 
     def _at_full_ramp(self, duals: Indices, step: float) -> _AtFullRamp:
         """Where the dual is not zero, the two outputs are one step apart, so one set of columns serves both.

@@ -2,6 +2,7 @@
 
 from verification.market import Market
 from verification.model.cuts.layers import has_layers
+from verification.model.cuts.strands import strands_to_pool
 from verification.model.followers import Followers
 
 # Of the periods of all microgrids. Behind a meter the cuts tie a device to its bus's price, but not that
@@ -9,6 +10,8 @@ from verification.model.followers import Followers
 MOST_METERED = 1 / 3
 # Beyond this the cuts take longer to write and to solve than a search usually has.
 MOST_VARIABLES = 4000
+# With fewer strands to a shape, branching closes the generators' gap sooner than the larger LP does.
+LEAST_SHARING = 4
 
 
 def cuts_pay(market: Market, followers: Followers) -> bool:
@@ -18,3 +21,8 @@ def cuts_pay(market: Market, followers: Followers) -> bool:
         and metered <= MOST_METERED * len(market.microgrids) * market.rules.periods
         and all(has_layers(follower) for follower in followers.followers if follower.ramp)
     )
+
+
+def pools_may_pay(followers: Followers) -> bool:
+    shapes = [strand.shape for own in strands_to_pool(followers.followers).values() for strand in own]
+    return len(shapes) >= LEAST_SHARING * max(len(set(shapes)), 1)
