@@ -25,6 +25,8 @@ from adg_agents.strategies.penalty.search import Search
 
 RESTARTS = 8
 PATIENCE_PER_PERIOD, LEAST_PATIENCE, MOST_PATIENCE = 150, 400, 1500
+# A move lasts until the last microgrid has answered it fully, so between these numbers moves get longer.
+FEW_MICROGRIDS, MANY_MICROGRIDS = 3, 12
 
 
 class Penalty(Strategy):
@@ -33,7 +35,7 @@ class Penalty(Strategy):
     patience: Annotated[
         int | None,
         About(
-            "Search until this many rounds pass without a gain. By default it follows the number of prices.",
+            "Search until this many rounds pass without a gain. By default it follows the case's size.",
             at_least=0,
         ),
     ] = None
@@ -79,7 +81,8 @@ class Penalty(Strategy):
             return last_gain + self.patience
         rules = self.rules
         patience = min(max(PATIENCE_PER_PERIOD * rules.tariffs.length, LEAST_PATIENCE), MOST_PATIENCE)
-        return float(last_gain + patience * rules.tariffs.count**0.5 * (2 if last_gain else 1))
+        size = max(rules.tariffs.count, min(len(rules.microgrids), MANY_MICROGRIDS) / FEW_MICROGRIDS)
+        return float(last_gain + patience * size**0.5 * (2 if last_gain else 1))
 
     def _first_agreement(
         self, explorer: Explorer, clearing: Array, openings: Openings
