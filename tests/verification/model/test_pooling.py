@@ -56,6 +56,18 @@ def followers_with(*generators):
     return followers_of(Market.of(case)).followers
 
 
+def assert_keeps(market, prices, box):
+    """The relaxation at these prices earns what they really do, if they have an outcome."""
+    earned = Incumbent(market)
+    if earned.consider(prices[None].astype(float)):
+        model = proven_model(market, None, box, with_cuts=True, pooled=True)
+        form = Disjunctions.of(model.milp)
+        lower, upper = form.program.lower.copy(), form.program.upper.copy()
+        columns = form.columns.searchsorted(model.prices)
+        lower[columns] = upper[columns] = prices / market.price_unit
+        assert highest_profit(model, replace(form.program, lower=lower, upper=upper)) >= earned.profit - 1e-5
+
+
 def test_two_and_a_half_steps_are_a_strand_of_three_layers_and_one_of_two():
     (generator,) = followers_with({"cost": 30, "max_power": 5, "ramp_up": 2, "ramp_down": 2})
     three, two = strands_of(generator)
@@ -89,17 +101,8 @@ def test_pooling_never_rules_out_what_any_prices_really_earn(seed):
         prices = np.where(
             rng.random(PERIODS) < 0.7, rng.integers(20, 50, PERIODS), rng.integers(-20, 91, PERIODS)
         )
-        earned, scaled = Incumbent(market), prices / market.price_unit
-        if not earned.consider(prices[None].astype(float)):
-            continue
-        below, above = rng.choice([0, 3, 200], (2, PERIODS))
-        box = followers.price_band & Range(scaled - below, scaled + above)
-        model = proven_model(market, followers, box, with_cuts=True, pooled=True)
-        form = Disjunctions.of(model.milp)
-        lower, upper = form.program.lower.copy(), form.program.upper.copy()
-        columns = form.columns.searchsorted(model.prices)
-        lower[columns] = upper[columns] = scaled
-        assert highest_profit(model, replace(form.program, lower=lower, upper=upper)) >= earned.profit - 1e-5
+        scaled, (below, above) = prices / market.price_unit, rng.choice([0, 3, 200], (2, PERIODS))
+        assert_keeps(market, prices, followers.price_band & Range(scaled - below, scaled + above))
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -110,6 +113,17 @@ def test_the_pooled_model_has_the_optimum_of_the_plain_one(seed):
     search = TreeSearch(model, incumbent, deadline).run(lambda *_: None)
     assert (plain.ending, search.ending) == ("closed", "closed")
     assert [incumbent.profit, search.bound] == pytest.approx([plain.bound] * 2, rel=2e-5)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_costs_whose_differences_are_rounded_lose_no_outcome(seed):
+    rng = np.random.default_rng(seed)
+    fuel, ramps = rng.uniform(5, 70, 4).round(2), {"max_power": 4, "ramp_up": 2, "ramp_down": 2}
+    generators = [ramps | {"cost": (fuel + extra).tolist()} for extra in (0, 3.1, 7.3)]
+    market = Market.of(one_microgrid([20] * 4, demand=14, exchange_limit=50, generators=generators))
+    assert len(strands_to_pool(followers_of(market).followers)) == 3
+    for extra in (0, 3.1, 7.3):
+        assert_keeps(market, fuel + extra, followers_of(market).price_band)
 
 
 @cache

@@ -30,11 +30,11 @@ class _Layers(NamedTuple):
 
 
 def add_pool_cuts(milp: Milp, generators: dict[Conditions, list[Strand]], earnings: Earnings) -> None:
-    costs: dict[Shape, set[float]] = defaultdict(set)
+    by_shape = defaultdict(list)
     for strands in generators.values():
         for strand in strands:
-            costs[strand.shape].add(strand.cost)
-    pools = {shape: _Pool(milp, shape, sorted(own), earnings) for shape, own in costs.items()}
+            by_shape[strand.shape].append(strand)
+    pools = {shape: _Pool(milp, shape, strands, earnings) for shape, strands in by_shape.items()}
     for conditions, strands in generators.items():
         parts = [pools[strand.shape].add(strand, conditions.bounds.activity) for strand in strands]
         _add_stacking(milp, parts)
@@ -69,31 +69,34 @@ def _add_totals(milp: Milp, conditions: Conditions, parts: list[_Layers], earnin
 
 
 class _Pool:
-    """The pooled prices of one shape, each on a staircase of its strands' `costs`.
+    """The pooled prices of one shape, each on a staircase of its strands' costs.
 
-    A link's dual is a *flow* of price, from its upper layer to its lower. Prices and costs are net of the
-    shape's extra cost.
+    A link's dual is a *flow* of price, from its upper layer to its lower. Pooled prices and their stairs are
+    net of the shape's extra cost.
     """
 
-    def __init__(self, milp: Milp, shape: Shape, costs: list[float], earnings: Earnings) -> None:
+    def __init__(self, milp: Milp, shape: Shape, strands: list[Strand], earnings: Earnings) -> None:
         self._milp, self._shape, self._earnings = milp, shape, earnings
         (period, _), (upper, lower) = shape.layers, shape.links
-        self._price, self._extra_cost = np.array(shape.price)[period], np.array(shape.extra_cost)[period]
+        self._price, extra_cost = np.array(shape.price)[period], np.array(shape.extra_cost)[period]
         self._out, self._in = _sums(upper, len(period)), _sums(lower, len(period))
-        box = earnings.price_box[self._price] + Range(-self._extra_cost, -self._extra_cost)
+        box = earnings.price_box[self._price] + Range(-extra_cost, -extra_cost)
+        by_cost = {strand.cost: strand for strand in strands}
+        costs = sorted(by_cost)
         lowest, highest = min(box.low.min(), costs[0]), max(box.high.max(), costs[-1])
         # A flow comes from the layers that rest on its link, and each gives no more than the prices' range.
         self._most_flow = (highest - lowest) * max(shape.most) ** 2
         self._flows = self._helpers(len(upper), self._most_flow)
 
-        pooled = earnings.prices[self._price] - self._extra_cost - self._net_outflow(self._flows)
+        pooled = earnings.prices[self._price] - extra_cost - self._net_outflow(self._flows)
         surpluses = [Linear.of(self._helpers(len(period), highest - cost)) for cost in costs]
         self._levels = [lowest, *costs, highest]
         self._surpluses = [pooled - lowest, *surpluses, 0.0 * pooled]
         milp.order(pooled - costs[0], surpluses[0])
         outflow = Linear.of(self._flows).combined(self._out)
         for cost, surplus in zip(costs, surpluses, strict=True):
-            milp.cut(earnings.excess_over(self._price, cost + self._extra_cost), surplus + outflow)
+            # The price's stairs are at a strand's own costs, to the last digit.
+            milp.cut(earnings.excess_over(self._price, by_cost[cost].costs), surplus + outflow)
 
     def add(self, strand: Strand, outputs: Range) -> _Layers:
         """`outputs` holds its generator's output in each period."""
@@ -101,9 +104,9 @@ class _Pool:
         reach = Range(strand.fill_at(outputs.low[period]), strand.fill_at(outputs.high[period]))
         fill = Linear.of(self._milp.helpers(reach.low, reach.high))
         self._milp.cut(fill[upper], fill[lower])
-        surplus, cost = self._put_on_stair(fill, strand.cost), strand.cost + self._extra_cost
-        earned = surplus + cost * fill + self._net_outflow(self._flows_times_fill(reach))
-        self._earnings.limit(earned, fill, reach, self._price, break_even=cost)
+        surplus = self._put_on_stair(fill, strand.cost)
+        earned = surplus + strand.costs * fill + self._net_outflow(self._flows_times_fill(reach))
+        self._earnings.limit(earned, fill, reach, self._price, break_even=strand.costs)
         return _Layers(strand, fill, surplus)
 
     def _put_on_stair(self, fill: Linear, cost: float) -> Linear:

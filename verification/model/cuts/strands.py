@@ -13,6 +13,8 @@ from verification.model.followers import Follower
 
 # Beyond these, a generator's own layers make a much smaller model.
 MOST_LAYERS, MOST_STRANDS = 6, 3
+# Costs near 64 that vary alike on paper still do so to this many decimals.
+COST_DIGITS = 11
 
 
 @dataclass(frozen=True)
@@ -52,11 +54,12 @@ class Shape:
 class Strand:
     """Each of its layers is the output from one of the `feet` to `thickness` above that.
 
-    `cost` is that of the first period.
+    `cost` is that of the first period, and `costs` are by layer.
     """
 
     shape: Shape
     cost: float
+    costs: Array
     thickness: float
     feet: Array
 
@@ -93,7 +96,8 @@ def strands_of(follower: Follower) -> list[Strand]:
         return []
 
     cost, strands = follower.block.program.cost, []
-    price, extra_cost = tuple(follower.charges[0].price.tolist()), tuple((cost - cost[0]).tolist())
+    price = tuple(follower.charges[0].price.tolist())
+    extra_cost = tuple((cost - cost[0]).round(COST_DIGITS).tolist())
     for foot, thickness in zip(ends[:-1], thicknesses, strict=True):
         middle = foot + thickness / step / 2
         counts = np.ceil([lower - middle, upper - middle]).astype(int)
@@ -102,7 +106,7 @@ def strands_of(follower: Follower) -> list[Strand]:
             rise, fall = ramps.round().clip(max=max(most)).astype(int).tolist()
             shape = Shape(price, extra_cost, least, most, rise, fall)
             feet = bottom + step * (foot + counts.min() + shape.layers[1])
-            strands.append(Strand(shape, float(cost[0]), thickness, feet))
+            strands.append(Strand(shape, float(cost[0]), cost[shape.layers[0]], thickness, feet))
     return strands
 
 
