@@ -82,6 +82,14 @@ class Linear:
         constant = np.bincount(row, parts.constant, count).astype(float)
         return Linear(side_by_side(parts.columns), side_by_side(parts.weights), constant)
 
+    def summed_by(self, group: Indices, groups: int, weights: float | Array = 1.0) -> "Linear":
+        """For each group, the weighted sum of the expressions that are in it."""
+        each = np.arange(len(group))
+        return self.combined(Entries(group, each, np.broadcast_to(weights, len(each)), (groups, len(each))))
+
+    def total(self) -> "Linear":
+        return self.summed_by(np.zeros(len(self.constant), int), 1)
+
     def entries(self, width: int) -> Entries:
         """Without the constants. A column may come twice in a row, and then counts as the sum."""
         row, term = np.nonzero(self.weights)

@@ -66,6 +66,14 @@ def highest_profit(model, program):
     return (model.milp.offset - lp.objective()) * model.market.money_unit
 
 
+def highest_profit_at(model, prices):
+    form = Disjunctions.of(model.milp)
+    lower, upper = form.program.lower.copy(), form.program.upper.copy()
+    columns = form.columns.searchsorted(model.prices)
+    lower[columns] = upper[columns] = prices / model.market.price_unit
+    return highest_profit(model, replace(form.program, lower=lower, upper=upper))
+
+
 @pytest.mark.parametrize("seed", range(25))
 def test_no_cut_rules_out_what_any_prices_really_earn(seed):
     rng, market = np.random.default_rng(seed), Market.of(ramped_case(seed))
@@ -78,13 +86,9 @@ def test_no_cut_rules_out_what_any_prices_really_earn(seed):
         band, scaled = followers.price_band, prices / market.price_unit
         below, above = rng.choice([0, 3, 200], (2, PERIODS))
         model = proven_model(market, followers, band & Range(scaled - below, scaled + above), with_cuts=True)
-        form = Disjunctions.of(model.milp)
-        lower, upper = form.program.lower.copy(), form.program.upper.copy()
-        columns = form.columns.searchsorted(model.prices)
-        lower[columns] = upper[columns] = scaled
         earned = Incumbent(market)
         earned.consider(prices[None].astype(float))
-        assert highest_profit(model, replace(form.program, lower=lower, upper=upper)) >= earned.profit - 1e-5
+        assert highest_profit_at(model, prices) >= earned.profit - 1e-5
 
 
 @pytest.mark.parametrize("kind", ["volatile", "mixed_plant", "two_prices", "rising_costs"])

@@ -1,7 +1,6 @@
 """The cuts from pooled prices, against the microgrids' own LPs and the model without them."""
 
 import threading
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -9,10 +8,9 @@ import pytest
 
 from adg import load_case, solve_exact
 from tests.small_cases import one_microgrid
-from tests.verification.model.test_cuts import highest_profit
+from tests.verification.model.test_cuts import highest_profit, highest_profit_at
 from verification.market import Market
 from verification.model.cuts.strands import strands_of, strands_to_pool
-from verification.model.disjunctions import Disjunctions
 from verification.model.followers import followers_of
 from verification.model.kkt import proven_model
 from verification.model.ranges import Range
@@ -61,11 +59,7 @@ def assert_keeps(market, prices, box):
     earned = Incumbent(market)
     if earned.consider(prices[None].astype(float)):
         model = proven_model(market, None, box, with_cuts=True, pooled=True)
-        form = Disjunctions.of(model.milp)
-        lower, upper = form.program.lower.copy(), form.program.upper.copy()
-        columns = form.columns.searchsorted(model.prices)
-        lower[columns] = upper[columns] = prices / market.price_unit
-        assert highest_profit(model, replace(form.program, lower=lower, upper=upper)) >= earned.profit - 1e-5
+        assert highest_profit_at(model, prices) >= earned.profit - 1e-5
 
 
 def test_two_and_a_half_steps_are_a_strand_of_three_layers_and_one_of_two():

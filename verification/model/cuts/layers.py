@@ -117,7 +117,7 @@ class Layers:
         """
         milp, levels, live = self._milp, self._levels, duals >= 0
         step = min(step, levels[-1] - levels[0])
-        ends = _distinct(np.concatenate([levels, levels + step]).clip(levels[0] + step, levels[-1]))
+        ends = distinct(np.concatenate([levels, levels + step]).clip(levels[0] + step, levels[-1]))
         shares = np.full((len(duals), len(ends)), -1)
         shares[:, 0] = duals
         most = np.full(live.sum() * (len(ends) - 1), self._most_dual)
@@ -155,10 +155,12 @@ def _levels_between(bottom: float, top: float, step: float) -> Array:
         if np.isclose(parts * steps, np.arange(MOST_LAYERS + 1), rtol=CANCELLATION, atol=0).any()
     ]
     height = step / even[0] if even else step * np.ceil(steps / MOST_LAYERS)
-    return _distinct(np.append(bottom + height * np.arange(MOST_LAYERS), top).clip(max=top))
+    return distinct(np.append(bottom + height * np.arange(MOST_LAYERS), top).clip(max=top))
 
 
-def _distinct(levels: Array) -> Array:
-    """In order, and without those that only rounding tells apart."""
+def distinct(levels: Array, rounding: float | None = None) -> Array:
+    """In order, and without those that only rounding tells apart. By default that follows their own size."""
+    if rounding is None:
+        rounding = CANCELLATION * np.abs(levels).max()
     levels = np.sort(levels)
-    return levels[np.diff(levels, append=np.inf) > CANCELLATION * np.abs(levels).max()]
+    return levels[np.diff(levels, append=np.inf) > rounding]

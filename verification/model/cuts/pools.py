@@ -15,7 +15,6 @@ from adg_agents.lp.tolerances import ROUNDING
 from verification.model.conditions import Conditions
 from verification.model.cuts.earnings import Earnings
 from verification.model.cuts.strands import Shape, Strand
-from verification.model.entries import Entries
 from verification.model.linear import Linear
 from verification.model.milp_builder import Milp, Term
 from verification.model.ranges import Range
@@ -58,14 +57,14 @@ def _add_totals(milp: Milp, conditions: Conditions, parts: list[_Layers], earnin
     least = Linear.of(conditions.schedule)
     profit = program.lower * (earnings.prices[charge.price] - program.cost)
     for strand, fill, surplus in parts:
-        by_period = _sums(strand.shape.layers[0], periods).times(strand.thickness)
-        least -= fill.combined(by_period)
-        profit += surplus.combined(by_period)
+        period = strand.shape.layers[0]
+        least -= fill.summed_by(period, periods, strand.thickness)
+        profit += surplus.summed_by(period, periods, strand.thickness)
     terms: list[Term] = [(least.entries(milp.width), np.arange(milp.width))]
     milp.rows(lambda: follower.names("strands", np.arange(periods)), terms, program.lower, program.lower)
     # By strong duality, its own duals give its profit too.
     loss = conditions.duals_times(np.arange(len(follower.lower)), Range(follower.lower, follower.upper))
-    milp.cut(_total(profit), -1.0 * _total(loss))
+    milp.cut(profit.total(), -1.0 * loss.total())
 
 
 class _Pool:
@@ -77,9 +76,8 @@ class _Pool:
 
     def __init__(self, milp: Milp, shape: Shape, strands: list[Strand], earnings: Earnings) -> None:
         self._milp, self._shape, self._earnings = milp, shape, earnings
-        (period, _), (upper, lower) = shape.layers, shape.links
+        (period, _), (upper, _) = shape.layers, shape.links
         self._price, extra_cost = np.array(shape.price)[period], np.array(shape.extra_cost)[period]
-        self._out, self._in = _sums(upper, len(period)), _sums(lower, len(period))
         box = earnings.price_box[self._price] + Range(-extra_cost, -extra_cost)
         by_cost = {strand.cost: strand for strand in strands}
         costs = sorted(by_cost)
@@ -93,7 +91,7 @@ class _Pool:
         self._levels = [lowest, *costs, highest]
         self._surpluses = [pooled - lowest, *surpluses, 0.0 * pooled]
         milp.order(pooled - costs[0], surpluses[0])
-        outflow = Linear.of(self._flows).combined(self._out)
+        outflow = Linear.of(self._flows).summed_by(upper, len(period))
         for cost, surplus in zip(costs, surpluses, strict=True):
             # The price's stairs are at a strand's own costs, to the last digit.
             milp.cut(earnings.excess_over(self._price, by_cost[cost].costs), surplus + outflow)
@@ -130,16 +128,8 @@ class _Pool:
         return columns
 
     def _net_outflow(self, flows: Indices) -> Linear:
-        return Linear.of(flows).combined(self._out) - Linear.of(flows).combined(self._in)
+        out, into = (Linear.of(flows).summed_by(ends, len(self._price)) for ends in self._shape.links)
+        return out - into
 
     def _helpers(self, count: int, most: float) -> Indices:
         return self._milp.helpers(np.zeros(count), np.full(count, most))
-
-
-def _sums(group: Indices, groups: int) -> Entries:
-    """The matrix that adds up the members of each group."""
-    return Entries(group, np.arange(len(group)), np.ones(len(group)), (groups, len(group)))
-
-
-def _total(parts: Linear) -> Linear:
-    return parts.combined(_sums(np.zeros(len(parts.constant), int), 1))

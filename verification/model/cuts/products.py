@@ -26,11 +26,10 @@ def add_product_cuts(milp: Milp, conditions: Conditions, earnings: Earnings) -> 
     row, column = rows[entries.row], entries.column
     products = _products(milp, conditions, row, column)
 
-    each = np.arange(len(row))
-    by_row = products.combined(Entries(entries.row, each, entries.value, (len(rows), len(each))))
+    by_row = products.summed_by(entries.row, len(rows), entries.value)
     _equate(milp, by_row, conditions.duals_times(rows, ends[rows]))
 
-    by_variable = products.combined(Entries(column, each, entries.value, (len(variables), len(each))))
+    by_variable = products.summed_by(column, len(variables), entries.value)
     paid = by_variable + conditions.duals_times(variables, ends[variables]) - program.cost * schedule
     ((quantity, price),) = follower.charges
     billed, unbilled = np.flatnonzero(quantity), np.flatnonzero(quantity == 0)

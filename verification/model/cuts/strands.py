@@ -8,7 +8,7 @@ import numpy as np
 
 from adg_agents.arrays import Array, Indices
 from adg_agents.lp.tolerances import CANCELLATION, MARGIN
-from verification.model.cuts.layers import has_layers
+from verification.model.cuts.layers import distinct, has_layers
 from verification.model.followers import Follower
 
 # Beyond these, a generator's own layers make a much smaller model.
@@ -89,7 +89,8 @@ def strands_of(follower: Follower) -> list[Strand]:
     height = np.ceil(upper.max() - rounding)
     ramps = np.array([ramp.rise.min(), ramp.fall.min()]) / step
     ramps[ramps >= upper.max()] = height
-    ends = _strand_ends(np.concatenate([lower, upper]), rounding)
+    # From 0 to 1: where within a step the bounds lie.
+    ends = distinct(np.concatenate([lower % 1, upper % 1, [1.0]]), rounding)
     thicknesses = step * np.diff(ends)
     is_whole = np.abs(ramps - ramps.round()).max() <= rounding
     if not is_whole or height > MOST_LAYERS or len(thicknesses) > MOST_STRANDS or thicknesses.min() < MARGIN:
@@ -108,9 +109,3 @@ def strands_of(follower: Follower) -> list[Strand]:
             feet = bottom + step * (foot + counts.min() + shape.layers[1])
             strands.append(Strand(shape, float(cost[0]), cost[shape.layers[0]], thickness, feet))
     return strands
-
-
-def _strand_ends(bounds: Array, rounding: float) -> Array:
-    """From 0 to 1: where within a step these bounds lie, without those that only rounding tells apart."""
-    ends = np.sort(np.append(bounds % 1, 1.0))
-    return ends[np.diff(ends, append=np.inf) > rounding]
