@@ -14,18 +14,20 @@ from adg_agents.strategies.penalty.explorer import Explorer, Point
 class Pace(NamedTuple):
     """How fast the penalty grows, and how many offers a step gets before the next takes its turn.
 
-    A `hasty` descent ends at its first agreement, though its last turns might still gain a little.
+    A `hasty` descent ends at its first agreement, though its last turns might still gain a little. A `frugal`
+    one mixes its schedules from memory alone for as long as its prices bring news.
     """
 
     growth: float
     offers: int
     hasty: bool = False
+    frugal: bool = False
 
 
 QUICK, CAREFUL = Pace(3.0, 3, hasty=True), Pace(1.2, 3)
 # Once much is remembered, a rough step on what is known gets further for its rounds than a confirmed one.
-SEARCHING = Pace(1.5, 1)
-FIRST_OFFERS, OFFERS_ON_A_LONG_HORIZON, OFFERS_TO_CONFIRM, OFFERS_TO_CLEAR = 3, 5, 40, 30
+SEARCHING = Pace(1.5, 1, frugal=True)
+OFFERS_ON_A_LONG_HORIZON, OFFERS_TO_CONFIRM, OFFERS_TO_CLEAR = 5, 40, 30
 # Past this penalty little is left to trade off, so it may rise fast. But a step must then be confirmed before
 # the next, since prices that a rough step has thrown off will not come back.
 HIGH_PENALTY, FAST_GROWTH = 100.0, 3.0
@@ -44,11 +46,15 @@ def descend(
     """None if regret never vanishes, or on slowing down below `to_beat`: a higher penalty only costs more."""
     rules, value, last_regret, escapes = explorer.rules, -np.inf, np.inf, 0
     usual_offers = OFFERS_ON_A_LONG_HORIZON if explorer.is_long else pace.offers
-    for turn in range(MAX_TURNS):
+    frugal, prices_confirmed = pace.frugal and not explorer.is_long, False
+    for _ in range(MAX_TURNS):
         high = penalty >= HIGH_PENALTY
-        offers = OFFERS_TO_CONFIRM if high else usual_offers if turn else max(usual_offers, FIRST_OFFERS)
+        offers = OFFERS_TO_CONFIRM if high else usual_offers
+        from_memory = frugal and not (high or prices_confirmed)
         explorer.schedule_step.weigh(prices, 1 / penalty)
-        supporting, schedules_confirmed = yield from explorer.settle(explorer.schedule_step, offers)
+        supporting, schedules_confirmed = yield from explorer.settle(
+            explorer.schedule_step, 0 if from_memory else offers
+        )
         amounts, own_cost = explorer.schedule_step.schedule()
 
         explorer.price_step.weigh(amounts, 1 / penalty, prices)

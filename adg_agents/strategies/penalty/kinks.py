@@ -4,6 +4,7 @@ Each reply's cost is a straight line over the steps, and the least cost is the l
 two replies' lines cross, one offer either confirms a kink or turns up a cheaper reply in between.
 """
 
+from bisect import insort
 from typing import NamedTuple
 
 import numpy as np
@@ -41,36 +42,34 @@ class KinkFinder:
     """`line` holds the prices of interest, and `offered` the same with ties broken, for asking."""
 
     def __init__(self, line: Ray, offered: Ray, tolerance: float, at_start: Heard) -> None:
-        self.kinks: list[float] = []
         self.ties: list[Array] = []  # changes of amounts to which the microgrid is indifferent at the start
         self._line, self._offered, self._tolerance = line, offered, tolerance
         self._replies = [at_start]
+        self._confirmed: list[float] = []
         self._unconfirmed: list[tuple[Heard, Heard]] = []  # pairs with perhaps another reply between them
 
+    @property
+    def kinks(self) -> list[float]:
+        """An unconfirmed one may be the mean of several."""
+        return self._confirmed + [self._line.crossing(*pair) for pair in self._unconfirmed]
+
     def add_end(self, reply: Heard) -> None:
-        self._unconfirmed.append((self._replies[0], reply))
+        self._add_pair(self._replies[0], reply)
         self._replies.append(reply)
 
     def next_step(self) -> float:
-        """The step to ask about, or 0 when every kink is known."""
-        while self._unconfirmed:
-            one, other = self._unconfirmed[-1]
-            change = one.amounts - other.amounts
-            if abs(change @ self._line.direction) > SAME_POWER:
-                if abs(self._line.crossing(one, other)) > SAME_PRICE:
-                    return self._offered.crossing(one, other)
-                self.ties.append(change)
-            self._unconfirmed.pop()
-        return 0.0
+        """The step to ask about, where the replies jump most, or 0 when every kink is known."""
+        return self._offered.crossing(*self._unconfirmed[-1]) if self._unconfirmed else 0.0
 
     def learn(self, step: float, reply: Heard) -> None:
         """Take the reply at the step that `next_step` gave."""
         (one, other), prices = self._unconfirmed.pop(), self._offered.at(step)
         if reply.cost_at(prices) < one.cost_at(prices) - self._tolerance:
             self._replies.append(reply)
-            self._unconfirmed += [(one, reply), (reply, other)]
+            self._add_pair(one, reply)
+            self._add_pair(reply, other)
         else:
-            self.kinks.append(self._line.crossing(one, other))
+            self._confirmed.append(self._line.crossing(one, other))
 
     def gains(self, steps: Array, marginal_cost: Array) -> Array:
         """The change in the Disco's margin on this microgrid at each step, on a kink's better side."""
@@ -80,3 +79,15 @@ class KinkFinder:
         margins = amounts @ (self._line.start - marginal_cost)
         cheapest = costs <= costs.min(axis=1, keepdims=True) + 10 * self._tolerance
         return np.asarray(np.where(cheapest, margins + extra_bill, -np.inf).max(axis=1) - margins[0])
+
+    def _add_pair(self, one: Heard, other: Heard) -> None:
+        if self._jump((one, other)) <= SAME_POWER:
+            return
+        if abs(self._line.crossing(one, other)) > SAME_PRICE:
+            insort(self._unconfirmed, (one, other), key=self._jump)
+        else:
+            self.ties.append(one.amounts - other.amounts)
+
+    def _jump(self, pair: tuple[Heard, Heard]) -> float:
+        one, other = pair
+        return float(abs((one.amounts - other.amounts) @ self._line.direction))

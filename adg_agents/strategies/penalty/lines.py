@@ -16,7 +16,8 @@ from adg_agents.strategies.penalty.explorer import Explorer
 from adg_agents.strategies.penalty.kinks import Heard, KinkFinder, Ray
 from adg_agents.strategies.penalty.origin import TIE_BREAK, Origin
 
-MAX_OFFERS = 24
+# Between its ends. The largest jumps come first, and a descent finds the exact place of a kink that gains.
+MAX_OFFERS = 4
 # Prices moved in opposite directions gain only nearby, so such a line ends at this share of a typical price.
 OPPOSED_REACH = 0.2
 

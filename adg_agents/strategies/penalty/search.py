@@ -13,7 +13,7 @@ from adg_agents.strategies.penalty.origin import estimate_gain
 from adg_agents.strategies.penalty.stretches import with_stretches_moved
 
 # The share of the rounds that each move gets.
-SHARES = {"line": 4, "near miss": 2, "hold": 3, "pair": 1, "stretch": 4, "shake": 1, "detour": 3}
+SHARES = {"line": 6, "near miss": 4, "hold": 3, "pair": 1, "stretch": 14, "shake": 1, "detour": 4}
 # A point that earns this share less than the best is still worth climbing from.
 NEARLY = 0.02
 
@@ -78,7 +78,7 @@ class Search:
     def _line(self) -> Moves[None]:
         candidates = []
         for kinks in (yield from self._climb.trace_next_lines()):
-            candidates += kinks[:KINKS_TRIED]
+            candidates += kinks
             self._pairs.combine(kinks)
         yield from self._follow(candidates)
 
@@ -131,7 +131,7 @@ class Search:
         explorer = self._explorer
         start = with_stretches_moved(explorer.rules, explorer.step_hours, self._climb.tariffs, self._rng)
         yield from self.consider(
-            (yield from self._climb.descend_from(start, log_uniform(self._rng, 1.5, 8), self._worth_a_climb))
+            (yield from self._climb.descend_from(start, log_uniform(self._rng, 1.5, 25), self._worth_a_climb))
         )
 
     def _shake(self) -> Moves[None]:

@@ -11,7 +11,7 @@ from adg_agents.game.rules import Rules
 
 LONGEST_HOURS = 9.0
 # What a stretch's prices become, and how often.
-CHANCES = {"wholesale": 0.25, "lowest": 0.2, "borrowed": 0.2, "level": 0.1, "shifted": 0.1, "scattered": 0.15}
+CHANCES = {"wholesale": 0.25, "lowest": 0.2, "borrowed": 0.2, "capped": 0.15, "shifted": 0.1, "noisy": 0.1}
 
 
 def with_stretches_moved(rules: Rules, step_hours: float, tariffs: Array, rng: np.random.Generator) -> Array:
@@ -50,8 +50,8 @@ def _new_prices(rules: Rules, tariff: Array, stretch: Mask, rng: np.random.Gener
             return float(tariff.min() - rng.uniform(0, 0.15) * size)
         case "borrowed":
             return float(rng.choice(np.unique(tariff)))
-        case "level":
-            return float(tariff[stretch].mean())
+        case "capped":
+            return tariff[stretch].clip(max=rng.uniform(tariff[stretch].min(), tariff[stretch].max()))
         case "shifted":
             return tariff[stretch] + rng.choice([-1, 1]) * rng.uniform(0.04, 0.4) * size
         case _:

@@ -99,10 +99,25 @@ def test_three_offers_find_both_kinks_and_what_they_gain():
     while step := finder.next_step():
         asked.append(step)
         finder.learn(step, min(REPLIES, key=lambda reply: reply.cost_at(line.at(step))))
-    assert asked == pytest.approx([200 / 3 - 50, 30, 10])
+    # The jump of 2 MW at 60 comes before that of 1 MW at 80.
+    assert asked == pytest.approx([200 / 3 - 50, 10, 30])
     assert sorted(finder.kinks) == pytest.approx([10, 30])
     # The margin over 40 is 30 at the start, then 3 × 20 and 1 × 40.
     assert finder.gains(np.array([10.0, 30.0]), np.array([40.0])) == pytest.approx([30, 10])
+
+
+def test_kinks_that_were_not_asked_about_count_as_one_at_their_mean():
+    line = Ray(np.array([50.0]), np.array([1.0]))
+    finder = KinkFinder(line, line, 1e-9, REPLIES[0])
+    finder.add_end(REPLIES[2])
+    assert finder.kinks == pytest.approx([(2 * 10 + 1 * 30) / 3])
+
+
+def test_a_kink_at_the_start_is_a_tie_and_needs_no_offer():
+    line = Ray(np.array([60.0]), np.array([1.0]))
+    finder = KinkFinder(line, line, 1e-9, REPLIES[0])
+    finder.add_end(REPLIES[1])
+    assert (finder.next_step(), finder.kinks, np.ravel(finder.ties).tolist()) == (0, [], [2])
 
 
 def test_a_line_ends_at_the_band_and_at_the_buyback_price():
