@@ -41,7 +41,7 @@ POOL_ABOVE, POOLED_SHARE = 0.7, 0.7
 REBUILD_BELOW = 0.75
 # With fewer periods of microgrids than this, the tree finds better prices sooner than random moves do.
 LARGE_MARKET = 100
-MOVES_AFTER_A_GAIN = 24
+MOVES_FOR_A_LEAD = 6
 
 
 class Proof:
@@ -203,7 +203,7 @@ class Proof:
     def _explore(self, tariffs: Array) -> None:
         if self._heuristic:
             with suppress(SolverError):
-                moves = MOVES_AFTER_A_GAIN if self._size > LARGE_MARKET else 0
+                moves = MOVES_FOR_A_LEAD if self._size > LARGE_MARKET else 0
                 self._heuristic.explore(tariffs, moves, self._deadline)
 
     def _branch(

@@ -12,12 +12,16 @@ from scipy import sparse
 from adg_agents.arrays import Array, log_uniform
 from adg_agents.lp.highs import PRIMAL_SIMPLEX, HighsModel, SolverError
 from adg_agents.lp.program import side_by_side
-from adg_agents.lp.tolerances import PRICE_SIZE, ROUNDING, STALL
+from adg_agents.lp.tolerances import ROUNDING, STALL
 from verification.market import Market
+from verification.search.changes import Changes
 from verification.search.deadline import Deadline
 from verification.search.incumbent import Incumbent
 
 MAX_PENALTY = 1e4
+# The ranges of a descent's first penalty. A low one lets it go far, but mostly to where others went before.
+PENALTY_FROM_A_LEAD, PENALTY_AFTER_A_CHANGE = (2, 15), (3, 200)
+MORE_AFTER_A_GAIN = 4
 
 
 class _Dispatch(NamedTuple):
@@ -35,6 +39,7 @@ class Heuristic:
         self._market, self._incumbent, self._deadline = market, incumbent, deadline
         self._rng = np.random.default_rng(0)
         self._band = band = market.scaled_rules.tariffs
+        self._changes = Changes(band, self._rng)
         self._totals = sparse.csr_array(band.totals @ market.billing)
         self._bill_of = sparse.csr_array(self._totals.T)
         self._fixed = band.totals @ market.fixed_amounts.ravel() / market.power_unit
@@ -62,27 +67,21 @@ class Heuristic:
         self._descend(self._price_step(np.zeros_like(self._fixed))[0], 1.05, 1.2)
 
     def improve(self, moves: int, deadline: Deadline | None = None) -> None:
-        """Move a few neighbouring prices and descend again."""
+        """Change some of the best prices and descend again, so many times."""
         self._deadline = deadline or self._deadline
-        rng, band = self._rng, self._band
-        width = np.minimum(band.cap - band.floor, 2 * PRICE_SIZE).ravel()
-        (free,) = np.nonzero(width)
-        for _ in range(moves if self._incumbent and len(free) else 0):
-            change = np.zeros_like(width)
-            window = free[rng.integers(len(free)) :][: rng.choice([1, 1, 2, 3, 5])]
-            change[window] = rng.choice([-1, 1]) * log_uniform(self._rng, 0.03, 0.5)
-            prices = self._incumbent.best.tariffs / self._market.price_unit + (change * width).reshape(
-                band.cap.shape
-            )
-            start = band.ordered(np.clip(prices, band.floor, band.cap)).ravel()
-            self._descend(start, log_uniform(self._rng, 3, 15), 1.5)
+        for _ in range(moves if self._incumbent else 0):
+            start = self._changes.of(self._incumbent.best.tariffs / self._market.price_unit)
+            self._descend(start.ravel(), log_uniform(self._rng, *PENALTY_AFTER_A_CHANGE), 1.5)
 
-    def explore(self, tariffs: Array, moves: int, deadline: Deadline) -> None:
-        """Descend from these tariffs, in the case's units, and try so many moves around any gain."""
+    def explore(self, lead: Array, moves: int, deadline: Deadline) -> None:
+        """Descend from these tariffs, in the case's units. Then make so many moves, and more after a gain."""
         self._deadline, before = deadline, self._incumbent.profit
-        self._descend(tariffs.ravel() / self._market.price_unit, log_uniform(self._rng, 2, 15), 1.5)
+        tariffs = lead / self._market.price_unit
+        self._changes.borrow_from(tariffs)
+        self._descend(tariffs.ravel(), log_uniform(self._rng, *PENALTY_FROM_A_LEAD), 1.5)
+        self.improve(moves)
         if self._incumbent.profit > before:
-            self.improve(moves)
+            self.improve(MORE_AFTER_A_GAIN * moves)
 
     def _descend(self, prices: Array, penalty: float, growth: float) -> None:
         to_beat, value = self._incumbent.profit / self._market.money_unit, -np.inf
