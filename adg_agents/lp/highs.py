@@ -186,8 +186,9 @@ class HighsModel:
         return float(self.highs.getObjectiveValue())
 
     def pivots(self) -> int:
-        """Of the last run."""
-        return int(self.highs.getInfoValue("simplex_iteration_count")[1])
+        """Of the last run; 0 if it left no record."""
+        status, pivots = self.highs.getInfoValue("simplex_iteration_count")
+        return int(pivots) if status == highspy.HighsStatus.kOk else 0
 
     def basis(self) -> Any:
         """A copy, for `set_basis`; None if there is none."""

@@ -26,6 +26,11 @@ def test_an_option_that_highs_refuses_is_an_error():
         HighsModel(difference(1.0, 1.0), no_such_option=1)
 
 
+def test_a_model_with_no_record_of_a_run_counts_no_pivots():
+    # HiGHS then gives a warning, and whatever number was in its memory.
+    assert HighsModel(difference(1.0, 1.0)).pivots() == 0
+
+
 def test_a_cost_that_is_no_number_is_an_error():
     with pytest.raises(SolverError, match="not a number"):
         HighsModel(difference(1.0, 1.0)).minimise(np.array([1.0, np.nan]))
