@@ -1,10 +1,10 @@
 """The search as a whole: the root, and then turns in which each thread works on its own part of the tree."""
 
 from collections.abc import Callable
-from concurrent.futures import Executor, Future
+from concurrent.futures import Executor
 from contextlib import suppress
 from time import perf_counter
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,18 +16,12 @@ from verification.model.ranges import Range
 from verification.search.branching import BoundListener, Branching
 from verification.search.deadline import Deadline, OutOfTime
 from verification.search.incumbent import Incumbent
-from verification.search.lazy_lp import LazyLp
 from verification.search.narrowing import narrow_from
 from verification.search.row_pool import Footing
-from verification.search.threads import THREADS, Baton, solver_threads
-from verification.search.tree.choices import Choices
-from verification.search.tree.frontier import Frontier, Node
-from verification.search.tree.propagation import Propagation
-from verification.search.tree.pseudocosts import Pseudocosts
-from verification.search.tree.searcher import Searcher
+from verification.search.threads import solver_threads
+from verification.search.tree.crew import Crew
+from verification.search.tree.frontier import Node
 
-# A turn is as much work as this many solves have been. In a shorter one the threads wait more for each other.
-SOLVES_A_TURN = 20
 # A node's prices are tried as an outcome though it breaks choices: at first often, later after so much work.
 WORK_BETWEEN_TRIES = 4000
 # With less time left than this share of the time spent, the bound matters more than finishing.
@@ -36,8 +30,6 @@ LAST_STRETCH = 0.5
 # search begins again, once, if the time left is this many times that spent.
 RESTART_NODES, RESTART_TIME = 200, 4.0
 SECONDS_BETWEEN_REPORTS = 0.2
-
-Result = TypeVar("Result")
 
 
 class Root(NamedTuple):
@@ -64,27 +56,24 @@ class TreeSearch:
     ) -> None:
         self._model, self._incumbent, self._deadline, self._explore = model, incumbent, deadline, explore
         self._form = Disjunctions.of(model.milp)
-        self._choices = Choices(self._form)
-        self._propagation = Propagation(self._form)
-        self._baton = Baton()
-        self._root_node = Node(-np.inf, self._choices.all_open())
+        self._crew = Crew(self._form, model.milp.binary_kinds, deadline)
+        self._root_node = Node(-np.inf, self._crew.choices.all_open())
         self._root: Root | None = None
-        self._searchers: list[Searcher] = []
         self._leads: list[Array] = []
         self._work_at_last_try, self._next_report, self._bound_at_restart = 0, -np.inf, np.inf
 
     def solve_root(self, meanwhile: Callable[[], None] = lambda: None) -> Root:
         """Another thread solves it, while this one calls `meanwhile`. It may raise OutOfTime."""
-        searcher = self._add_searcher(self._choices.pool.cold)
+        searcher = self._crew.add_searcher(self._crew.choices.pool.cold)
         with solver_threads() as threads:
-            solving = self._start(threads, searcher.lp.solve_from_cold, self._cutoff)
+            solving = self._crew.start(threads, searcher.lp.solve_from_cold, self._cutoff)
             meanwhile()
             relaxed = solving.result()
         self._root_node.least = relaxed.least
-        searcher.frontier.add([self._root_node])
+        self._crew.begin_at(self._root_node)
         broken = 0
         if relaxed.values is not None and relaxed.least < self._cutoff:
-            broken = self._choices.count_broken(relaxed.values)
+            broken = self._crew.choices.count_broken(relaxed.values)
             self._follow(relaxed.values)
         self._root = Root(self._bound, broken, searcher.lp.footing)
         return self._root
@@ -99,49 +88,29 @@ class TreeSearch:
             root = self._root or self.solve_root()
         except OutOfTime:
             return Branching("stopped", np.inf)
-        while len(self._searchers) < THREADS:
-            self._add_searcher(root.footing)
+        self._crew.fill_up(root.footing)
         with solver_threads() as threads:
-            while any(searcher.frontier for searcher in self._searchers):
+            while self._crew.nodes_waiting:
                 self._report(progress)
-                if not self._deadline.left or self._work > most_work:
+                if not self._deadline.left or self._crew.work > most_work:
                     return Branching("stopped", self._bound)
                 self._change_course()
                 self._take_turns(threads)
         return Branching("infeasible" if self._bound == -np.inf else "closed", self._bound)
 
     def _change_course(self) -> None:
-        frontiers = [searcher.frontier for searcher in self._searchers]
         left, spent = self._deadline.left, self._deadline.elapsed
-        is_large = sum(map(len, frontiers)) > RESTART_NODES
+        is_large = self._crew.nodes_waiting > RESTART_NODES
         if left < LAST_STRETCH * spent:
-            for frontier in frontiers:
-                frontier.shorten_sweeps()
+            self._crew.shorten_sweeps()
         elif is_large and self._bound_at_restart == np.inf and left > RESTART_TIME * spent:
             self._bound_at_restart = self._bound
-            for searcher in self._searchers:
-                searcher.frontier = Frontier()
-            self._searchers[0].frontier.add([self._root_node])
-
-    def _add_searcher(self, footing: Footing) -> Searcher:
-        lp = LazyLp(self._choices.pool, footing, self._deadline, self._baton.handed_on)
-        self._searchers.append(
-            Searcher(self._choices, self._propagation, lp, Pseudocosts(self._model.milp.binary_kinds))
-        )
-        return self._searchers[-1]
-
-    def _start(self, threads: Executor, task: Callable[..., Result], *arguments: float) -> Future[Result]:
-        def with_the_baton() -> Result:
-            with self._baton.held:
-                return task(*arguments)
-
-        return threads.submit(with_the_baton)
+            self._crew.begin_at(self._root_node)
 
     def _take_turns(self, threads: Executor) -> None:
         """This thread follows leads from the last turn meanwhile."""
-        leads, work = self._leads_to_try(), self._work_of_a_turn()
-        busy = [searcher for searcher in self._searchers if searcher.frontier]
-        turns = [self._start(threads, searcher.take_turn, self._cutoff, work) for searcher in busy]
+        leads = self._leads_to_try()
+        turns = self._crew.start_turns(threads, self._cutoff)
         for lead in leads:
             self._follow(lead)
         finds = [turn.result() for turn in turns]
@@ -150,27 +119,14 @@ class TreeSearch:
             for values in found.outcomes:
                 self._incumbent.consider(self._tariffs_in(values))
         self._incumbent.drop_those_that_fail()
-        self._share_out()
+        self._crew.share_out()
 
     def _leads_to_try(self) -> list[Array]:
-        work = self._work
+        work = self._crew.work
         tries = int((work - self._work_at_last_try) / min(work / 4, WORK_BETWEEN_TRIES))
         if leads := self._leads[::-1][:tries]:
             self._work_at_last_try = work
         return leads
-
-    def _work_of_a_turn(self) -> float:
-        """No more than one node while a thread waits for some."""
-        if not all(searcher.frontier for searcher in self._searchers):
-            return 0.0
-        return SOLVES_A_TURN * self._work / sum(searcher.lp.solves for searcher in self._searchers)
-
-    def _share_out(self) -> None:
-        """What each has learnt, and the nodes that hold the bound back."""
-        for searcher in self._searchers:
-            searcher.pseudocosts.teach([one.pseudocosts for one in self._searchers if one is not searcher])
-        frontiers = sorted((searcher.frontier for searcher in self._searchers), key=lambda one: one.least)
-        frontiers[-1].add(frontiers[0].give_up_half_below(frontiers[-1].least))
 
     def _follow(self, values: Array) -> None:
         tariffs = self._tariffs_in(values)
@@ -190,10 +146,6 @@ class TreeSearch:
             progress(self._incumbent.profit, self._bound)
 
     @property
-    def _work(self) -> int:
-        return sum(searcher.lp.work for searcher in self._searchers)
-
-    @property
     def _cutoff(self) -> float:
         """A node that cannot cost less than this cannot beat the incumbent by enough to matter."""
         if not self._incumbent:
@@ -204,5 +156,5 @@ class TreeSearch:
 
     @property
     def _bound(self) -> float:
-        least = min(min(searcher.least_closed, searcher.frontier.least) for searcher in self._searchers)
-        return min((self._model.milp.offset - least) * self._model.market.money_unit, self._bound_at_restart)
+        bound = (self._model.milp.offset - self._crew.least) * self._model.market.money_unit
+        return min(bound, self._bound_at_restart)

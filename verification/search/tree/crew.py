@@ -1,0 +1,87 @@
+"""The searchers of one tree, a thread for each, and what passes between them."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, Future
+from typing import TypeVar
+
+from verification.model.disjunctions import Disjunctions
+from verification.search.deadline import Deadline
+from verification.search.lazy_lp import LazyLp
+from verification.search.row_pool import Footing
+from verification.search.threads import THREADS, Baton
+from verification.search.tree.choices import Choices
+from verification.search.tree.frontier import Frontier, Node
+from verification.search.tree.propagation import Propagation
+from verification.search.tree.pseudocosts import Pseudocosts
+from verification.search.tree.searcher import Finds, Searcher
+
+# A turn is as much work as this many solves have been. In a shorter one the threads wait more for each other.
+SOLVES_A_TURN = 20
+
+Result = TypeVar("Result")
+
+
+class Crew:
+    """`kinds` are those of the form's choices."""
+
+    def __init__(self, form: Disjunctions, kinds: Sequence[str], deadline: Deadline) -> None:
+        self.choices, self._propagation = Choices(form), Propagation(form)
+        self._kinds, self._deadline, self._baton = kinds, deadline, Baton()
+        self._searchers: list[Searcher] = []
+
+    @property
+    def work(self) -> int:
+        return sum(searcher.lp.work for searcher in self._searchers)
+
+    @property
+    def nodes_waiting(self) -> int:
+        return sum(len(searcher.frontier) for searcher in self._searchers)
+
+    @property
+    def least(self) -> float:
+        """No point of the tree costs less."""
+        return min(min(searcher.least_closed, searcher.frontier.least) for searcher in self._searchers)
+
+    def add_searcher(self, footing: Footing) -> Searcher:
+        lp = LazyLp(self.choices.pool, footing, self._deadline, self._baton.handed_on)
+        self._searchers.append(Searcher(self.choices, self._propagation, lp, Pseudocosts(self._kinds)))
+        return self._searchers[-1]
+
+    def fill_up(self, footing: Footing) -> None:
+        while len(self._searchers) < THREADS:
+            self.add_searcher(footing)
+
+    def start(self, threads: Executor, task: Callable[..., Result], *arguments: float) -> Future[Result]:
+        def with_the_baton() -> Result:
+            with self._baton.held:
+                return task(*arguments)
+
+        return threads.submit(with_the_baton)
+
+    def start_turns(self, threads: Executor, cutoff: float) -> list[Future[Finds]]:
+        work = self._work_of_a_turn()
+        busy = [searcher for searcher in self._searchers if searcher.frontier]
+        return [self.start(threads, searcher.take_turn, cutoff, work) for searcher in busy]
+
+    def share_out(self) -> None:
+        """What each has learnt, and the nodes that hold the bound back."""
+        for searcher in self._searchers:
+            searcher.pseudocosts.teach([one.pseudocosts for one in self._searchers if one is not searcher])
+        frontiers = sorted((searcher.frontier for searcher in self._searchers), key=lambda one: one.least)
+        frontiers[-1].add(frontiers[0].give_up_half_below(frontiers[-1].least))
+
+    def begin_at(self, root: Node) -> None:
+        """Forget the nodes that wait, but not what has been learnt."""
+        for searcher in self._searchers:
+            searcher.frontier = Frontier()
+        self._searchers[0].frontier.add([root])
+
+    def shorten_sweeps(self) -> None:
+        for searcher in self._searchers:
+            searcher.frontier.shorten_sweeps()
+
+    def _work_of_a_turn(self) -> float:
+        """No more than one node while a thread waits for some."""
+        if not all(searcher.frontier for searcher in self._searchers):
+            return 0.0
+        return SOLVES_A_TURN * self.work / sum(searcher.lp.solves for searcher in self._searchers)
