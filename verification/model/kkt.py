@@ -17,7 +17,7 @@ from verification.model.cuts.strands import strands_to_pool
 from verification.model.followers import Follower, Followers, MeterBus, followers_of, label_name
 from verification.model.milp_builder import Milp, Term
 from verification.model.ranges import Range
-from verification.model.staircase import Staircase
+from verification.model.staircase import Staircase, Stairs
 
 
 class KktModel:
@@ -78,6 +78,10 @@ class KktModel:
         self._set_switches(values)
         binaries = self.milp.binary_columns()
         return binaries, values[binaries]
+
+    @property
+    def stairs(self) -> Stairs:
+        return self._staircase.stairs
 
     @property
     def price_and_dual_columns(self) -> Indices:

@@ -37,6 +37,22 @@ class Levels(NamedTuple):
     excess: Linear
 
 
+class Stairs(NamedTuple):
+    """Each price's stairs, from the lowest up, and the columns that say how far it has climbed them.
+
+    A `tread` is the share covered of the `width` above a stair. `approach` is that of the `run_up` below it.
+    """
+
+    price: Indices
+    reached: Indices
+    passed: Indices
+    approach: Indices
+    run_up: Array
+    tread: Indices
+    width: Array
+
+
+NO_STAIRS = Stairs._make(np.zeros((len(Stairs._fields), 0), int))
 _NOBODY = (np.zeros(0, int), np.zeros(0), np.zeros(0, np.int32), np.zeros(0), np.zeros(0), np.zeros(0))
 
 
@@ -46,8 +62,7 @@ class Staircase:
         self._members: list[tuple[Array, ...]] = []
         self._climbers: _Climbers | None = None
         self._marks = [np.zeros((0, 2))]
-        self._treads: Indices = np.zeros(0, np.int32)
-        self._widths: Array = np.zeros(0)
+        self.stairs = NO_STAIRS
         self._price_of, self._break_even = np.zeros(0, int), np.zeros(0)
         self._kinks = [np.zeros((2, 0))]  # the price and the break-even of each variable that can move
 
@@ -96,10 +111,10 @@ class Staircase:
         stair_of = stair_of.ravel()[: len(price)]  # NumPy 2.0.0 gives a column
         self._price_of, self._break_even = stairs[:, 0].astype(int), stairs[:, 1]
         is_mark = np.bincount(stair_of, minlength=len(stairs)) == 0
-        reached = self._milp.binaries(self._named("reached"), np.where(is_mark, "mark", "reached").tolist())
+        reached = self._milp.binaries(self._named("reached"), ["price"] * len(stairs))
         # A mere mark is passed as soon as it is reached.
         passed, climbed = reached.copy(), np.flatnonzero(~is_mark)
-        passed[climbed] = self._milp.binaries(self._named("passed", climbed), ["passed"] * len(climbed))
+        passed[climbed] = self._milp.binaries(self._named("passed", climbed), ["price"] * len(climbed))
         self._add_treads(reached, passed, np.bincount(stair_of, rise, len(stairs)).astype(float))
 
         way, travel = np.sign(on - off), np.abs(on - off)
@@ -114,19 +129,21 @@ class Staircase:
         milp, box, price_of, level = self._milp, self._box, self._price_of, self._break_even
         first, last = np.diff(price_of, prepend=-1) != 0, np.diff(price_of, append=-1) != 0
         (feet,) = np.nonzero(first)
-        tread = self._treads = milp.columns(self._named("tread"), 0.0, np.ones(len(level)))
+        tread = milp.columns(self._named("tread"), 0.0, np.ones(len(level)))
         approach = milp.columns(self._named("approach", feet), 0.0, np.ones(len(feet)))
         below = np.roll(tread, 1)
         below[feet] = approach
         milp.rows(self._named("reach_after_tread"), [(1.0, reached), (-1.0, below)], upper=0.0)
         milp.rows(self._named("tread_after_pass"), [(1.0, tread), (-1.0, passed)], upper=0.0)
 
-        width = self._widths = np.where(last, box.high[price_of], np.roll(level, -1)) - level
+        width = np.where(last, box.high[price_of], np.roll(level, -1)) - level
         widths = sparse.csr_array((width, (np.cumsum(first) - 1, np.arange(len(level)))))
         lowest, prices = box.low[price_of[feet]], self._prices[price_of[feet]]
         terms: list[Term] = [(1.0, prices), (lowest - level[feet], approach), (-widths, tread)]
         milp.rows(self._named("climb", feet), terms, lowest, lowest)
         milp.gain(tread, -width * np.concatenate([np.cumsum(part) for part in np.split(rises, feet[1:])]))
+        run_up = np.where(first, level - box.low[price_of], np.roll(width, 1))
+        self.stairs = Stairs(price_of, reached, passed, below, run_up, tread, width)
 
     def levels(self) -> Levels:
         """Each price's stairs, and the two ends of its range. It exceeds a stair by the treads above."""
@@ -134,7 +151,7 @@ class Staircase:
         same_price = sparse.csr_array(
             (np.ones(len(stairs)), (stairs, self._price_of)), (len(stairs), len(numbers))
         )
-        over_stairs = (self._widths * Linear.of(self._treads)).combined(
+        over_stairs = (self.stairs.width * Linear.of(self.stairs.tread)).combined(
             sparse.triu(same_price @ same_price.T)
         )
         nothing = Linear.of(np.full(len(numbers), -1))

@@ -106,12 +106,18 @@ class LazyLp:
         self._rows = np.concatenate([self._rows, rows])
         self._last_needed[rows] = self.solves
 
-    def solve_from_cold(self, cutoff: float) -> Relaxed:
-        """Like `solve`, with passes for as long as they bring the cost nearer to the cutoff."""
+    def solve_from_cold(self, cutoff: float, thorough: bool = False) -> Relaxed:
+        """Like `solve`, with passes for as long as they bring the cost nearer to the cutoff.
+
+        They can gain again after a long stall, which a `thorough` solve waits for.
+        """
         relaxed, costs = self._solve_once(cutoff), list[float]()
         for _ in range(ALL_PASSES):
             costs.append(relaxed.cost)
-            if _have_stalled(costs, cutoff) or not (tighter := self._pass(relaxed, cutoff, FROM_COLD)):
+            stalled = _have_stalled(costs, cutoff)
+            if stalled and not thorough:
+                break
+            if not (tighter := self._pass(relaxed, cutoff, WHEN_WARM if stalled else FROM_COLD)):
                 break
             relaxed = tighter
         return relaxed

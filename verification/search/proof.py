@@ -25,6 +25,7 @@ from verification.search.branching import BoundListener, Branching, branch, coll
 from verification.search.deadline import Deadline, OutOfTime
 from verification.search.incumbent import Incumbent
 from verification.search.narrowing import narrow
+from verification.search.stages import Stages
 from verification.search.start import Heuristic
 from verification.search.tree.search import Root, TreeSearch
 from verification.verdict import Exact, ExactStatus, relative_gap
@@ -39,6 +40,7 @@ WORK_OF_A_SMALL_TREE = 50_000
 POOL_ABOVE, POOLED_SHARE = 0.7, 0.7
 # A new model pays only if its prices have less than this share of the room that they had.
 REBUILD_BELOW = 0.75
+NARROWINGS_FOR_AN_AIM, REBUILD_FOR_AN_AIM_BELOW = 3, 0.9
 # With fewer periods of microgrids than this, the tree finds better prices sooner than random moves do.
 LARGE_MARKET = 100
 MOVES_FOR_A_LEAD = 6
@@ -116,13 +118,26 @@ class Proof:
             if self._gap() < POOLED_SHARE * gap:
                 model, tree, root = pooled, pooled_tree, pooled_root
         if self._gap() > OPTIMAL_GAP and self._gap() * root.broken <= NARROW_ABOVE:
-            self._add_bound(tree.run(self._report, WORK_OF_A_SMALL_TREE).bound)
+            self._add_bound(tree.run(self._report, lambda: tree.work <= WORK_OF_A_SMALL_TREE).bound)
+        if self._gap() > OPTIMAL_GAP and not model.pooled:
+            tree = self._narrower(tree, REBUILD_BELOW)
         if self._gap() > OPTIMAL_GAP:
-            box = tree.narrowed_box(self._deadline.share(0.2))
-            if box.width < REBUILD_BELOW * model.price_box.width:
-                tree = self._tree(self._rebuilt(model, box, model.pooled))
-        if self._gap() > OPTIMAL_GAP:
-            self._accept(tree.run(self._report))
+            self._accept(Stages(self._deadline, self._report, self._narrowed_for_aim).run(tree))
+
+    def _narrowed_for_aim(self, tree: TreeSearch) -> TreeSearch:
+        with suppress(OutOfTime):
+            for _ in range(NARROWINGS_FOR_AN_AIM):
+                if (narrower := self._narrower(tree, REBUILD_FOR_AN_AIM_BELOW)) is tree:
+                    break
+                narrower.solve_root(thorough=True)
+                tree = narrower
+        return tree
+
+    def _narrower(self, tree: TreeSearch, share: float) -> TreeSearch:
+        box, model = tree.narrowed_box(self._deadline.share(0.2)), tree.model
+        if box.width < share * model.price_box.width:
+            return self._tree(self._rebuilt(model, box, model.pooled), tree.aim)
+        return tree
 
     def _rooted(self, model: KktModel) -> tuple[TreeSearch, Root]:
         tree = self._tree(model)
@@ -197,8 +212,8 @@ class Proof:
         market, followers, check_time = model.market, model.followers, self._deadline.check
         return proven_model(market, followers, price_box, check_time, with_cuts=True, pooled=pooled)
 
-    def _tree(self, model: KktModel) -> TreeSearch:
-        return TreeSearch(model, self._incumbent, self._deadline, self._explore)
+    def _tree(self, model: KktModel, aim: float = -np.inf) -> TreeSearch:
+        return TreeSearch(model, self._incumbent, self._deadline, self._explore, aim)
 
     def _explore(self, tariffs: Array) -> None:
         if self._heuristic:

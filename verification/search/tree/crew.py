@@ -1,10 +1,14 @@
 """The searchers of one tree, a thread for each, and what passes between them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import Executor, Future
 from typing import TypeVar
 
+import numpy as np
+
+from adg_agents.arrays import Array
 from verification.model.disjunctions import Disjunctions
+from verification.model.kkt import KktModel
 from verification.search.deadline import Deadline
 from verification.search.lazy_lp import LazyLp
 from verification.search.row_pool import Footing
@@ -14,6 +18,7 @@ from verification.search.tree.frontier import Frontier, Node
 from verification.search.tree.propagation import Propagation
 from verification.search.tree.pseudocosts import Pseudocosts
 from verification.search.tree.searcher import Finds, Searcher
+from verification.search.tree.stairs import StairChoices
 
 # A turn is as much work as this many solves have been. In a shorter one the threads wait more for each other.
 SOLVES_A_TURN = 20
@@ -22,11 +27,12 @@ Result = TypeVar("Result")
 
 
 class Crew:
-    """`kinds` are those of the form's choices."""
+    """`form` is the model's."""
 
-    def __init__(self, form: Disjunctions, kinds: Sequence[str], deadline: Deadline) -> None:
+    def __init__(self, model: KktModel, form: Disjunctions, deadline: Deadline) -> None:
         self.choices, self._propagation = Choices(form), Propagation(form)
-        self._kinds, self._deadline, self._baton = kinds, deadline, Baton()
+        self._stairs = StairChoices(model.stairs, model.milp.binary_columns(), form)
+        self._kinds, self._deadline, self._baton = model.milp.binary_kinds, deadline, Baton()
         self._searchers: list[Searcher] = []
 
     @property
@@ -34,8 +40,13 @@ class Crew:
         return sum(searcher.lp.work for searcher in self._searchers)
 
     @property
-    def nodes_waiting(self) -> int:
-        return sum(len(searcher.frontier) for searcher in self._searchers)
+    def nodes_done(self) -> int:
+        return sum(searcher.nodes for searcher in self._searchers)
+
+    @property
+    def waiting(self) -> Array:
+        """The bounds of the nodes that wait."""
+        return np.array([least for searcher in self._searchers for least in searcher.frontier.bounds])
 
     @property
     def least(self) -> float:
@@ -44,7 +55,8 @@ class Crew:
 
     def add_searcher(self, footing: Footing) -> Searcher:
         lp = LazyLp(self.choices.pool, footing, self._deadline, self._baton.handed_on)
-        self._searchers.append(Searcher(self.choices, self._propagation, lp, Pseudocosts(self._kinds)))
+        pseudocosts = Pseudocosts(self._kinds, self._stairs.family)
+        self._searchers.append(Searcher(self.choices, self._stairs, self._propagation, lp, pseudocosts))
         return self._searchers[-1]
 
     def fill_up(self, footing: Footing) -> None:
@@ -70,15 +82,11 @@ class Crew:
         frontiers = sorted((searcher.frontier for searcher in self._searchers), key=lambda one: one.least)
         frontiers[-1].add(frontiers[0].give_up_half_below(frontiers[-1].least))
 
-    def begin_at(self, root: Node) -> None:
-        """Forget the nodes that wait, but not what has been learnt."""
+    def begin(self, least: float) -> None:
+        """A new tree, from a root with this bound. What has been learnt is kept."""
         for searcher in self._searchers:
-            searcher.frontier = Frontier()
-        self._searchers[0].frontier.add([root])
-
-    def shorten_sweeps(self) -> None:
-        for searcher in self._searchers:
-            searcher.frontier.shorten_sweeps()
+            searcher.frontier, searcher.least_closed, searcher.nodes = Frontier(), np.inf, 0
+        self._searchers[0].frontier.add([Node(least, self.choices.all_open())])
 
     def _work_of_a_turn(self) -> float:
         """No more than one node while a thread waits for some."""

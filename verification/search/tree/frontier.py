@@ -1,7 +1,6 @@
 """The nodes that wait, and the order in which they are taken up."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,17 +9,8 @@ from verification.search.tree.propagation import Clues
 
 # Clues take much memory, and most can be found again. Nodes that are put off beyond so many lose theirs.
 MOST_WITH_CLUES = 200
-
-
-class Sweep(NamedTuple):
-    """It takes up at least this share of the nodes, and closes at least this share of the gap."""
-
-    nodes: float
-    gap: float
-
-
-# Long sweeps finish a tree sooner. Short ones leave a better bound if it is not finished.
-LONG, SHORT = Sweep(nodes=0.5, gap=0.15), Sweep(nodes=0.15, gap=0.03)
+# A sweep takes up at least this share of the nodes, and closes at least this share of the gap.
+SWEPT_NODES, SWEPT_GAP = 0.5, 0.15
 
 
 @dataclass(frozen=True)
@@ -50,14 +40,18 @@ class Frontier:
 
     def __init__(self) -> None:
         self._stack, self._put_off = list[Node](), list[Node]()
-        self._level, self._sweep = -np.inf, LONG
+        self._level = -np.inf
 
     def __len__(self) -> int:
         return len(self._stack) + len(self._put_off)
 
     @property
+    def bounds(self) -> list[float]:
+        return [node.least for node in (*self._stack, *self._put_off)]
+
+    @property
     def least(self) -> float:
-        return min((node.least for node in (*self._stack, *self._put_off)), default=np.inf)
+        return min(self.bounds, default=np.inf)
 
     def peek(self, cutoff: float) -> Node | None:
         """The next node. It counts as waiting until it is replaced."""
@@ -87,12 +81,8 @@ class Frontier:
         self._put_off = [node for node in self._put_off if node not in gone]
         return given
 
-    def shorten_sweeps(self) -> None:
-        if self._sweep is LONG:
-            self._sweep, self._stack, self._put_off = SHORT, [], self._stack[::-1] + self._put_off
-
     def _begin_sweep(self, cutoff: float) -> None:
         self._stack, self._put_off = self._put_off[::-1], []
         bounds = np.sort([node.least for node in self._stack])
-        part_way = (1 - self._sweep.gap) * bounds[0] + self._sweep.gap * cutoff
-        self._level = max(bounds[int(self._sweep.nodes * (len(bounds) - 1))], part_way)
+        part_way = (1 - SWEPT_GAP) * bounds[0] + SWEPT_GAP * cutoff
+        self._level = max(bounds[int(SWEPT_NODES * (len(bounds) - 1))], part_way)

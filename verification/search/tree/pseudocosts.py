@@ -14,15 +14,19 @@ HOPE_FOR_CHOICE, HOPE_FOR_KIND = 1.5, 2.0
 
 
 class Lesson(NamedTuple):
-    choice: int
+    family: int
     side: int
     rate: float
 
 
 class Pseudocosts:
-    """Rises are kept for each unit of *breach*: the geometric mean of a point's distances from two sides."""
+    """Rises are kept for each unit of *breach*: the geometric mean of a point's distances from two sides.
 
-    def __init__(self, kinds: Sequence[str]) -> None:
+    The choices of one `family`, which is numbered as one of them, share what is learnt.
+    """
+
+    def __init__(self, kinds: Sequence[str], family: Indices) -> None:
+        self._family = family
         names, self._kind = np.unique(kinds, return_inverse=True)
         self._total, self._count = np.zeros((2, 2, len(kinds)))
         self._kind_total, self._kind_count = np.zeros((2, 2, len(names)))
@@ -30,7 +34,7 @@ class Pseudocosts:
 
     def learn(self, choice: int, side: int, breach: float, rise: float) -> None:
         if breach >= TOUCHING and np.isfinite(rise):
-            self._news.append(Lesson(choice, side, max(rise, 0.0) / breach))
+            self._news.append(Lesson(self._family[choice], side, max(rise, 0.0) / breach))
             self._note(*self._news[-1])
 
     def teach(self, others: Sequence["Pseudocosts"]) -> None:
@@ -40,20 +44,20 @@ class Pseudocosts:
                 other._note(*lesson)
         self._news = []
 
-    def _note(self, choice: int, side: int, rate: float) -> None:
-        if not self._count[side, choice]:
-            self._kind_total[side, self._kind[choice]] += rate
-            self._kind_count[side, self._kind[choice]] += 1
-        self._total[side, choice] += rate
-        self._count[side, choice] += 1
+    def _note(self, family: int, side: int, rate: float) -> None:
+        if not self._count[side, family]:
+            self._kind_total[side, self._kind[family]] += rate
+            self._kind_count[side, self._kind[family]] += 1
+        self._total[side, family] += rate
+        self._count[side, family] += 1
 
     def are_known(self, choices: Indices) -> np.ndarray:
-        return np.asarray(self._count[:, choices].all(axis=0))
+        return np.asarray(self._count[:, self._family[choices]].all(axis=0))
 
     def rises(self, choices: Indices, breaches: Array) -> Array:
         """[side, choice]"""
         usual = self._total.sum() / max(self._count.sum(), 1) or 1.0
         by_kind = (self._kind_total + HOPE_FOR_KIND * usual) / (self._kind_count + 1)
-        count = self._count[:, choices]
-        own = self._total[:, choices] / np.maximum(count, 1)
+        count = self._count[:, self._family[choices]]
+        own = self._total[:, self._family[choices]] / np.maximum(count, 1)
         return np.where(count > 0, own, HOPE_FOR_CHOICE * by_kind[:, self._kind[choices]]) * breaches

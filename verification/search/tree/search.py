@@ -4,7 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import suppress
 from time import perf_counter
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,21 +15,18 @@ from verification.model.kkt import KktModel
 from verification.model.ranges import Range
 from verification.search.branching import BoundListener, Branching
 from verification.search.deadline import Deadline, OutOfTime
+from verification.search.forecast import Standing
 from verification.search.incumbent import Incumbent
 from verification.search.narrowing import narrow_from
 from verification.search.row_pool import Footing
 from verification.search.threads import solver_threads
 from verification.search.tree.crew import Crew
-from verification.search.tree.frontier import Node
 
 # A node's prices are tried as an outcome though it breaks choices: at first often, later after so much work.
 WORK_BETWEEN_TRIES = 4000
-# With less time left than this share of the time spent, the bound matters more than finishing.
-LAST_STRETCH = 0.5
-# The first splits matter most, and are chosen before anything is known. So with this many nodes waiting the
-# search begins again, once, if the time left is this many times that spent.
-RESTART_NODES, RESTART_TIME = 200, 4.0
 SECONDS_BETWEEN_REPORTS = 0.2
+
+Money = TypeVar("Money", float, Array)
 
 
 class Root(NamedTuple):
@@ -45,6 +42,9 @@ class TreeSearch:
 
     `explore` is given some nodes' tariffs, near which it may look for a better incumbent. The threads hear of
     each other and of the incumbent only between turns, so until time runs short every run takes one course.
+
+    It looks only for outcomes that earn more than `aim`, so its bound is never lower. The aim may be raised
+    at any time, but lowered only as the search begins again.
     """
 
     def __init__(
@@ -53,24 +53,51 @@ class TreeSearch:
         incumbent: Incumbent,
         deadline: Deadline,
         explore: Callable[[Array], None] = lambda tariffs: None,
+        aim: float = -np.inf,
     ) -> None:
-        self._model, self._incumbent, self._deadline, self._explore = model, incumbent, deadline, explore
+        self.model, self._incumbent, self._deadline, self._explore = model, incumbent, deadline, explore
         self._form = Disjunctions.of(model.milp)
-        self._crew = Crew(self._form, model.milp.binary_kinds, deadline)
-        self._root_node = Node(-np.inf, self._crew.choices.all_open())
+        self._crew = Crew(model, self._form, deadline)
+        self.aim, self._least_at_root, self._seconds = aim, -np.inf, 0.0
         self._root: Root | None = None
         self._leads: list[Array] = []
-        self._work_at_last_try, self._next_report, self._bound_at_restart = 0, -np.inf, np.inf
+        self._work_at_last_try, self._next_report, self._earlier_bound = 0, -np.inf, np.inf
 
-    def solve_root(self, meanwhile: Callable[[], None] = lambda: None) -> Root:
+    @property
+    def work(self) -> int:
+        return self._crew.work
+
+    @property
+    def proof_at(self) -> float:
+        """A bound this low proves the incumbent."""
+        if not self._incumbent:
+            return -np.inf
+        profit = self._incumbent.profit
+        return profit + OPTIMAL_GAP / 2 * max(abs(profit), self._incumbent.market.negligible_profit)
+
+    @property
+    def is_aiming(self) -> bool:
+        """It will not prove the incumbent, even if it ends."""
+        return self.aim > self.proof_at
+
+    @property
+    def standing(self) -> Standing:
+        """In money."""
+        waiting, cutoff = self._crew.waiting, self._cutoff
+        root, target = self._in_money(self._least_at_root), self._in_money(cutoff)
+        return Standing(
+            root, target, self._crew.nodes_done, self._in_money(waiting[waiting < cutoff]), self._seconds
+        )
+
+    def solve_root(self, meanwhile: Callable[[], None] = lambda: None, thorough: bool = False) -> Root:
         """Another thread solves it, while this one calls `meanwhile`. It may raise OutOfTime."""
         searcher = self._crew.add_searcher(self._crew.choices.pool.cold)
         with solver_threads() as threads:
-            solving = self._crew.start(threads, searcher.lp.solve_from_cold, self._cutoff)
+            solving = self._crew.start(threads, searcher.lp.solve_from_cold, self._cutoff, thorough)
             meanwhile()
             relaxed = solving.result()
-        self._root_node.least = relaxed.least
-        self._crew.begin_at(self._root_node)
+        self._least_at_root = relaxed.least
+        self._crew.begin(relaxed.least)
         broken = 0
         if relaxed.values is not None and relaxed.least < self._cutoff:
             broken = self._crew.choices.count_broken(relaxed.values)
@@ -79,33 +106,31 @@ class TreeSearch:
         return self._root
 
     def narrowed_box(self, deadline: Deadline) -> Range:
-        root = self._root or self.solve_root()
-        return narrow_from(self._model, self._form, root.footing, self._incumbent.profit, deadline)
+        """It holds every outcome that beats both the incumbent and the aim."""
+        root, profit = self._root or self.solve_root(), max(self._incumbent.profit, self.aim)
+        return narrow_from(self.model, self._form, root.footing, profit, deadline)
 
-    def run(self, progress: BoundListener, most_work: float = np.inf) -> Branching:
-        """It stops at the deadline, or once its LPs have done this much work. It can then be run again."""
+    def begin_again(self, aim: float) -> None:
+        """From the root, with all that it has learnt about where to split."""
+        self._earlier_bound, self.aim, self._seconds = self._bound, aim, 0.0
+        self._crew.begin(self._least_at_root)
+
+    def run(self, progress: BoundListener, goes_on: Callable[[], bool] = lambda: True) -> Branching:
+        """It stops at the deadline, or when `goes_on` says so between turns. It can then be run again."""
         try:
             root = self._root or self.solve_root()
         except OutOfTime:
             return Branching("stopped", np.inf)
         self._crew.fill_up(root.footing)
         with solver_threads() as threads:
-            while self._crew.nodes_waiting:
+            while len(self._crew.waiting):
                 self._report(progress)
-                if not self._deadline.left or self._crew.work > most_work:
+                if not self._deadline.left or not goes_on():
                     return Branching("stopped", self._bound)
-                self._change_course()
+                start = perf_counter()
                 self._take_turns(threads)
+                self._seconds += perf_counter() - start
         return Branching("infeasible" if self._bound == -np.inf else "closed", self._bound)
-
-    def _change_course(self) -> None:
-        left, spent = self._deadline.left, self._deadline.elapsed
-        is_large = self._crew.nodes_waiting > RESTART_NODES
-        if left < LAST_STRETCH * spent:
-            self._crew.shorten_sweeps()
-        elif is_large and self._bound_at_restart == np.inf and left > RESTART_TIME * spent:
-            self._bound_at_restart = self._bound
-            self._crew.begin_at(self._root_node)
 
     def _take_turns(self, threads: Executor) -> None:
         """This thread follows leads from the last turn meanwhile."""
@@ -136,9 +161,9 @@ class TreeSearch:
         self._incumbent.drop_those_that_fail()
 
     def _tariffs_in(self, values: Array) -> Array:
-        columns = np.zeros(self._model.milp.width)
+        columns = np.zeros(self.model.milp.width)
         columns[self._form.columns] = values
-        return self._model.tariffs_in(columns)
+        return self.model.tariffs_in(columns)
 
     def _report(self, progress: BoundListener) -> None:
         if perf_counter() > self._next_report:
@@ -147,14 +172,12 @@ class TreeSearch:
 
     @property
     def _cutoff(self) -> float:
-        """A node that cannot cost less than this cannot beat the incumbent by enough to matter."""
-        if not self._incumbent:
-            return np.inf
-        market, profit = self._model.market, self._incumbent.profit
-        enough = profit + OPTIMAL_GAP / 2 * max(abs(profit), self._incumbent.market.negligible_profit)
-        return self._model.milp.offset - enough / market.money_unit
+        """A node that cannot cost less than this cannot beat the aim, or the incumbent by enough to matter."""
+        return self.model.milp.offset - max(self.proof_at, self.aim) / self.model.market.money_unit
 
     @property
     def _bound(self) -> float:
-        bound = (self._model.milp.offset - self._crew.least) * self._model.market.money_unit
-        return min(bound, self._bound_at_restart)
+        return min(max(self._in_money(self._crew.least), self.aim), self._earlier_bound)
+
+    def _in_money(self, cost: Money) -> Money:
+        return (self.model.milp.offset - cost) * self.model.market.money_unit

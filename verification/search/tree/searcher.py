@@ -14,7 +14,8 @@ from verification.search.tree.choices import OPEN, Choices
 from verification.search.tree.frontier import Frontier, Node, Origin
 from verification.search.tree.propagation import Clues, Propagation
 from verification.search.tree.pseudocosts import Pseudocosts
-from verification.search.tree.splitting import Splitter, both_sides
+from verification.search.tree.splitting import Splitter
+from verification.search.tree.stairs import StairChoices
 
 
 @dataclass
@@ -29,10 +30,15 @@ class Searcher:
     """During a turn it touches nothing that another thread does."""
 
     def __init__(
-        self, choices: Choices, propagation: Propagation, lp: LazyLp, pseudocosts: Pseudocosts
+        self,
+        choices: Choices,
+        stairs: StairChoices,
+        propagation: Propagation,
+        lp: LazyLp,
+        pseudocosts: Pseudocosts,
     ) -> None:
         self._choices, self._propagation, self.lp, self.pseudocosts = choices, propagation, lp, pseudocosts
-        self._splitter = Splitter(choices, lp, pseudocosts)
+        self._splitter = Splitter(choices, stairs, propagation, lp, pseudocosts)
         self.frontier = Frontier()
         self.least_closed = np.inf  # among the points that were set aside
         self.nodes = 0
@@ -68,18 +74,21 @@ class Searcher:
         node.clues, is_open = Clues(implied.ends, relaxed.bound), node.sides == OPEN
         if values is None or node.least == -np.inf:
             # The solver failed here. It may do better on each half.
-            return both_sides(node, Origin(int(is_open.argmax()), 0.0, cost)) if is_open.any() else []
+            return self._split_blindly(node, is_open, cost)
 
         misses = self._choices.misses(values) * is_open
         distance = misses.min(axis=0)
-        farthest = distance.max(initial=0)
-        if farthest < TOUCHING:
+        if distance.max(initial=0) < TOUCHING:
             # Once audited it will close what is left of this node, unless a tiny breach was worth much.
             finds.outcomes.append(values)
-            return both_sides(node, Origin(int(distance.argmax()), 0.0, cost)) if farthest else []
+            return self._split_blindly(node, distance, cost)
         finds.leads.append(values)
-        (broken,) = np.nonzero(distance >= TOUCHING)
-        return self._splitter.children(node, cost, broken, np.sqrt(misses[:, broken].prod(axis=0)), cutoff)
+        breaches = np.sqrt(misses.prod(axis=0)) * (distance >= TOUCHING)
+        return self._splitter.children(node, cost, values, breaches, cutoff)
+
+    def _split_blindly(self, node: Node, doubt: Array, cost: float) -> list[Node]:
+        """On the choice that is most in doubt, if any is."""
+        return self._splitter.both_sides(node, Origin(int(doubt.argmax()), 0.0, cost)) if doubt.any() else []
 
     def _solve(self, node: Node, cutoff: float) -> Relaxed:
         relaxed = self._choices.solve(self.lp, node.sides, 1, cutoff)

@@ -2,27 +2,38 @@
 
 import numpy as np
 
-from adg_agents.arrays import Array, Indices
+from adg_agents.arrays import Array
 from verification.search.lazy_lp import LazyLp
-from verification.search.relaxed import Relaxed
+from verification.search.relaxed import INFEASIBLE, Relaxed
 from verification.search.tree.choices import Choices
 from verification.search.tree.frontier import Node, Origin
+from verification.search.tree.propagation import Propagation
 from verification.search.tree.pseudocosts import Pseudocosts
+from verification.search.tree.stairs import StairChoices
 
 # How many untried choices may have both their sides solved before one is picked.
-PROBES, PROBES_AT_THE_ROOT = 6, 40
+PROBES, PROBES_AT_THE_ROOT = 2, 6
 # A side that gains nothing counts for this share of the gap, so that the other side still matters.
-LEAST_RISE = 1e-3
+LEAST_RISE = 0.03
 
 
 class Splitter:
-    def __init__(self, choices: Choices, lp: LazyLp, pseudocosts: Pseudocosts) -> None:
-        self._choices, self._lp, self._pseudocosts = choices, lp, pseudocosts
+    def __init__(
+        self,
+        choices: Choices,
+        stairs: StairChoices,
+        propagation: Propagation,
+        lp: LazyLp,
+        pseudocosts: Pseudocosts,
+    ) -> None:
+        self._choices, self._stairs, self._propagation = choices, stairs, propagation
+        self._lp, self._pseudocosts = lp, pseudocosts
 
-    def children(
-        self, node: Node, cost: float, broken: Indices, breaches: Array, cutoff: float
-    ) -> list[Node]:
-        """The more promising first. `cost` is that of the node's solution, which breaks these choices."""
+    def children(self, node: Node, cost: float, values: Array, breaches: Array, cutoff: float) -> list[Node]:
+        """The more promising first. The node's solution costs `cost`, and has these breaches of the choices."""
+        breaches = self._stairs.in_prices(breaches, values)
+        broken = self._stairs.widest_of_each_family(breaches)
+        breaches = breaches[broken]
         probed: dict[int, list[Relaxed]] = {}
         least_rise = LEAST_RISE * min(cutoff - node.least, abs(node.least) + 1)
         while True:
@@ -35,7 +46,7 @@ class Splitter:
                 scores[~trusted] = -np.inf
             best = int(scores.argmax())
             sides = np.argsort(rises[:, best])
-            children = both_sides(node, Origin(broken[best], breaches[best], cost))
+            children = self.both_sides(node, Origin(broken[best], breaches[best], cost))
             if trusted[best]:
                 if best in probed:
                     _raise_bounds(children, probed[best])
@@ -47,6 +58,12 @@ class Splitter:
                 _raise_bounds(children, probed[best])
                 return children
 
+    def both_sides(self, node: Node, origin: Origin) -> list[Node]:
+        return [
+            Node(node.least, self._stairs.with_taken(node.sides, origin.choice, side), origin, node.clues)
+            for side in (0, 1)
+        ]
+
     def learn(self, node: Node, cost: float) -> None:
         if origin := node.origin:
             self._pseudocosts.learn(
@@ -54,7 +71,8 @@ class Splitter:
             )
 
     def _probe(self, node: Node, cutoff: float) -> Relaxed:
-        relaxed = self._choices.solve(self._lp, node.sides, 0, cutoff)
+        implied = self._propagation.implied(node.sides, node.clues, cutoff)
+        relaxed = self._choices.solve(self._lp, implied.sides, 0, cutoff) if implied else INFEASIBLE
         self.learn(node, min(relaxed.cost, cutoff))
         return relaxed
 
@@ -62,10 +80,3 @@ class Splitter:
 def _raise_bounds(children: list[Node], probes: list[Relaxed]) -> None:
     for child, probe in zip(children, probes, strict=True):
         child.least = max(child.least, probe.least)
-
-
-def both_sides(node: Node, origin: Origin) -> list[Node]:
-    children = [Node(node.least, node.sides.copy(), origin, node.clues) for _ in range(2)]
-    for side, child in enumerate(children):
-        child.sides[origin.choice] = side
-    return children
