@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import logsumexp
 
 from adg_agents.arrays import Array
 
@@ -17,7 +16,7 @@ MOST_LOG_SIZE = 200.0
 
 
 class Standing(NamedTuple):
-    """A tree is to bring its bound from `root` to `target`. Nodes above that are `waiting` at these bounds."""
+    """A tree is to bring its bound from `root` to `target`. Nodes above that wait at these bounds."""
 
     root: float
     target: float
@@ -60,4 +59,4 @@ class Forecast:
         """A node has its parent's bound, and half of what lies beneath that."""
         root, target, _, waiting, _ = self.standing
         way = ((root - waiting) / (root - target)).clip(min=0)
-        return float(logsumexp(-self.log_size * way**STEEPNESS) - np.log(2)) if len(waiting) else -np.inf
+        return float(np.logaddexp.reduce(-self.log_size * way**STEEPNESS) - np.log(2))

@@ -20,7 +20,7 @@ OPTIONS: dict[str, Any] = {"simplex_dual_edge_weight_strategy": STEEPEST_EDGE, *
 # A pass takes in the most broken rows only: so many for each column.
 ROWS_PER_COLUMN = 0.25
 ALL_PASSES = 100
-# Passes have stalled when two together close less than this share of the gap.
+# Passes have stalled when two together close less than this share of the gap, and take in all that is broken.
 STALLED = 0.005
 # Setting up a solve takes about as long as this many pivots.
 WORK_OF_A_SOLVE = 40
@@ -60,6 +60,7 @@ class LazyLp:
         self._last_needed = np.zeros(len(program.row_lower), int)
         self._shifts: Array = np.zeros(len(pool.slides.row))
         self.solves = self._last_purge = self.work = 0
+        self._left_rows_out = False  # of those that were broken at the last pass
 
     @property
     def footing(self) -> Footing:
@@ -114,7 +115,7 @@ class LazyLp:
         relaxed, costs = self._solve_once(cutoff), list[float]()
         for _ in range(ALL_PASSES):
             costs.append(relaxed.cost)
-            stalled = _have_stalled(costs, cutoff)
+            stalled = _have_stalled(costs, cutoff) and not self._left_rows_out
             if stalled and not thorough:
                 break
             if not (tighter := self._pass(relaxed, cutoff, WHEN_WARM if stalled else FROM_COLD)):
@@ -146,7 +147,9 @@ class LazyLp:
             return None
         if self.solves >= self._last_purge + purging.every:
             self._drop_rows_idle_for(purging.idle)
-        self.take_in(broken[np.argsort(-distance[broken])[: 1 + int(ROWS_PER_COLUMN * self._width)]])
+        most = 1 + int(ROWS_PER_COLUMN * self._width)
+        self.take_in(broken[np.argsort(-distance[broken])[:most]])
+        self._left_rows_out = len(broken) > most
         try:
             return self._solve_once(cutoff)
         except OutOfTime:

@@ -25,6 +25,7 @@ from verification.search.branching import BoundListener, Branching, branch, coll
 from verification.search.deadline import Deadline, OutOfTime
 from verification.search.incumbent import Incumbent
 from verification.search.narrowing import narrow
+from verification.search.rebuilding import on_narrower_prices, with_pooled_prices
 from verification.search.stages import Stages
 from verification.search.start import Heuristic
 from verification.search.tree.search import Root, TreeSearch
@@ -38,9 +39,6 @@ WORK_OF_A_SMALL_TREE = 50_000
 # A root that breaks so many choices for each period of a microgrid has prices all over the generators' costs.
 # Pooling them is then tried, and kept if it leaves less than this share of the gap.
 POOL_ABOVE, POOLED_SHARE = 0.7, 0.7
-# A new model pays only if its prices have less than this share of the room that they had.
-REBUILD_BELOW = 0.75
-NARROWINGS_FOR_AN_AIM, REBUILD_FOR_AN_AIM_BELOW = 3, 0.9
 # With fewer periods of microgrids than this, the tree finds better prices sooner than random moves do.
 LARGE_MARKET = 100
 MOVES_FOR_A_LEAD = 6
@@ -110,40 +108,25 @@ class Proof:
 
     def _search_with_cuts(self, model: KktModel) -> None:
         """With them, the tree search is several times faster than HiGHS's own."""
-        tree, root = self._rooted(model)
-        gap = self._gap()
+        tree = self._tree(model)
+        root, gap = self._root_of(tree), self._gap()
         if gap > OPTIMAL_GAP and root.broken > POOL_ABOVE * self._size and pools_may_pay(model.followers):
-            pooled = self._rebuilt(model, model.price_box, pooled=True)
-            pooled_tree, pooled_root = self._rooted(pooled)
+            pooled = with_pooled_prices(tree, self._deadline)
+            pooled_root = self._root_of(pooled)
             if self._gap() < POOLED_SHARE * gap:
-                model, tree, root = pooled, pooled_tree, pooled_root
+                tree, root = pooled, pooled_root
         if self._gap() > OPTIMAL_GAP and self._gap() * root.broken <= NARROW_ABOVE:
             self._add_bound(tree.run(self._report, lambda: tree.work <= WORK_OF_A_SMALL_TREE).bound)
-        if self._gap() > OPTIMAL_GAP and not model.pooled:
-            tree = self._narrower(tree, REBUILD_BELOW)
+        # With pooled prices the LP is so slow that narrowing would take the tree's time.
+        if self._gap() > OPTIMAL_GAP and not tree.model.pooled:
+            tree = on_narrower_prices(tree, self._deadline)
         if self._gap() > OPTIMAL_GAP:
-            self._accept(Stages(self._deadline, self._report, self._narrowed_for_aim).run(tree))
+            self._accept(Stages(tree, self._deadline, self._report).run())
 
-    def _narrowed_for_aim(self, tree: TreeSearch) -> TreeSearch:
-        with suppress(OutOfTime):
-            for _ in range(NARROWINGS_FOR_AN_AIM):
-                if (narrower := self._narrower(tree, REBUILD_FOR_AN_AIM_BELOW)) is tree:
-                    break
-                narrower.solve_root(thorough=True)
-                tree = narrower
-        return tree
-
-    def _narrower(self, tree: TreeSearch, share: float) -> TreeSearch:
-        box, model = tree.narrowed_box(self._deadline.share(0.2)), tree.model
-        if box.width < share * model.price_box.width:
-            return self._tree(self._rebuilt(model, box, model.pooled), tree.aim)
-        return tree
-
-    def _rooted(self, model: KktModel) -> tuple[TreeSearch, Root]:
-        tree = self._tree(model)
+    def _root_of(self, tree: TreeSearch) -> Root:
         root = tree.solve_root(self._improve_prices) if self._size > LARGE_MARKET else tree.solve_root()
         self._add_bound(root.bound)
-        return tree, root
+        return root
 
     def _search_without_cuts(self, model: KktModel) -> None:
         """The tree search only takes over where a MILP solver's bound is distrusted, or does not close."""
@@ -159,7 +142,7 @@ class Proof:
                 search = self._branch(model, self._deadline, self._report, presolve=False)
             self._accept(search)
         if self._gap() > OPTIMAL_GAP:
-            self._accept(self._tree(model).run(self._report))
+            self._accept(Stages(self._tree(model), self._deadline, self._report).run())
 
     def _find_good_prices(self, market: Market) -> None:
         with suppress(OutOfTime, SolverError):
@@ -207,13 +190,8 @@ class Proof:
     def _model(self, market: Market, followers: Followers, price_box: Range, with_cuts: bool) -> KktModel:
         return proven_model(market, followers, price_box, self._deadline.check, with_cuts=with_cuts)
 
-    def _rebuilt(self, model: KktModel, price_box: Range, pooled: bool) -> KktModel:
-        """A model with cuts."""
-        market, followers, check_time = model.market, model.followers, self._deadline.check
-        return proven_model(market, followers, price_box, check_time, with_cuts=True, pooled=pooled)
-
-    def _tree(self, model: KktModel, aim: float = -np.inf) -> TreeSearch:
-        return TreeSearch(model, self._incumbent, self._deadline, self._explore, aim)
+    def _tree(self, model: KktModel) -> TreeSearch:
+        return TreeSearch(model, self._incumbent, self._deadline, self._explore)
 
     def _explore(self, tariffs: Array) -> None:
         if self._heuristic:

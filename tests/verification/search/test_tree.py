@@ -15,6 +15,7 @@ from verification.model.kkt import proven_model
 from verification.search.deadline import Deadline
 from verification.search.incumbent import Incumbent
 from verification.search.safe_bounds import Multipliers, SafeBounds
+from verification.search.stages import Stages
 from verification.search.tree.frontier import Frontier, Node
 from verification.search.tree.search import TreeSearch
 from verification.search.tree.searcher import Searcher
@@ -40,7 +41,7 @@ def test_it_proves_the_optimum_with_no_start(name, with_cuts):
 
 
 def test_beginning_again_loses_neither_the_optimum_nor_the_bound(monkeypatch):
-    monkeypatch.setattr("verification.search.tree.search.RESTART_NODES", 3)
+    monkeypatch.setattr("verification.search.stages.SCOUTED_NODES", 3)
     monkeypatch.setattr("verification.search.tree.search.SECONDS_BETWEEN_REPORTS", 0)
     expand, roots, bounds = Searcher._expand, [], []
 
@@ -49,11 +50,9 @@ def test_beginning_again_loses_neither_the_optimum_nor_the_bound(monkeypatch):
         return expand(searcher, node, *others)
 
     monkeypatch.setattr(Searcher, "_expand", noted)
-    market = Market.of(load_case("paper"))
-    tree = TreeSearch(
-        proven_model(market, with_cuts=True), Incumbent(market), Deadline(600, threading.Event())
-    )
-    search = tree.run(lambda _, bound: bounds.append(bound))
+    market, deadline = Market.of(load_case("paper")), Deadline(np.inf, threading.Event())
+    tree = TreeSearch(proven_model(market, with_cuts=True), Incumbent(market), deadline)
+    search = Stages(tree, deadline, lambda _, bound: bounds.append(bound)).run()
     assert (search.ending, search.bound) == ("closed", pytest.approx(PAPERS_OPTIMUM, abs=0.01))
     assert len(roots) == 2
     assert bounds == sorted(bounds, reverse=True)
@@ -141,12 +140,10 @@ def test_sharing_nodes_loses_none_and_keeps_the_next():
     assert (len(frontier), frontier.peek(cutoff=10)) == (4, upcoming)
 
 
-def test_a_shortened_sweep_puts_off_all_but_the_worst_nodes():
+def test_a_sweep_puts_off_the_nodes_with_the_better_bounds():
     frontier = Frontier()
-    frontier.add([Node(least, np.zeros(0)) for least in (3.0, 1.0, 4.0, 2.0, 5.0)])
-    assert frontier.peek(cutoff=6).least == 3
-    frontier.shorten_sweeps()
-    assert (frontier.peek(cutoff=6).least, len(frontier)) == (1, 5)
+    frontier.add([Node(least, np.zeros(0)) for least in (5.0, 4.0, 3.0, 1.0, 2.0)])
+    assert (frontier.peek(cutoff=6).least, len(frontier)) == (3, 5)
 
 
 def test_any_multipliers_give_a_true_bound():

@@ -89,6 +89,10 @@ class TreeSearch:
             root, target, self._crew.nodes_done, self._in_money(waiting[waiting < cutoff]), self._seconds
         )
 
+    def on(self, model: KktModel) -> "TreeSearch":
+        """A new search with the same aim. The model must hold every outcome that beats it."""
+        return TreeSearch(model, self._incumbent, self._deadline, self._explore, self.aim)
+
     def solve_root(self, meanwhile: Callable[[], None] = lambda: None, thorough: bool = False) -> Root:
         """Another thread solves it, while this one calls `meanwhile`. It may raise OutOfTime."""
         searcher = self._crew.add_searcher(self._crew.choices.pool.cold)
@@ -172,7 +176,7 @@ class TreeSearch:
 
     @property
     def _cutoff(self) -> float:
-        """A node that cannot cost less than this cannot beat the aim, or the incumbent by enough to matter."""
+        """A node that cannot cost less than this holds nothing that the search is looking for."""
         return self.model.milp.offset - max(self.proof_at, self.aim) / self.model.market.money_unit
 
     @property

@@ -30,7 +30,7 @@ class Splitter:
         self._lp, self._pseudocosts = lp, pseudocosts
 
     def children(self, node: Node, cost: float, values: Array, breaches: Array, cutoff: float) -> list[Node]:
-        """The more promising first. The node's solution costs `cost`, and has these breaches of the choices."""
+        """The more promising first. `cost`, `values` and `breaches` are those of the node's solution."""
         breaches = self._stairs.in_prices(breaches, values)
         broken = self._stairs.widest_of_each_family(breaches)
         breaches = breaches[broken]
