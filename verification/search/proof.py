@@ -33,7 +33,7 @@ from verification.verdict import Exact, ExactStatus, relative_gap
 
 # The root's relative gap times the choices that it breaks foretells the size of the tree. Above this,
 # narrowing saves more time than it takes. A second round does not.
-NARROW_ABOVE = 0.25
+NARROW_ABOVE = 1.0
 # In pivots. A tree that was foretold to be small, and outgrows this, is narrowed after all.
 WORK_OF_A_SMALL_TREE = 50_000
 # A root that breaks so many choices for each period of a microgrid has prices all over the generators' costs.
