@@ -1,6 +1,7 @@
 """The stages of a proof: find good prices, narrow the rest, branch, and audit."""
 
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -42,6 +43,8 @@ POOL_ABOVE, POOLED_SHARE = 0.7, 0.7
 # With fewer periods of microgrids than this, the tree finds better prices sooner than random moves do.
 LARGE_MARKET = 100
 MOVES_FOR_A_LEAD = 6
+# A pivot then takes about so many times as long, and the local search keeps its share of the time.
+SLOWER_IF_POOLED = 4
 
 
 class Proof:
@@ -124,7 +127,8 @@ class Proof:
             self._accept(Stages(tree, self._deadline, self._report).run())
 
     def _root_of(self, tree: TreeSearch) -> Root:
-        root = tree.solve_root(self._improve_prices) if self._size > LARGE_MARKET else tree.solve_root()
+        meanwhile = partial(self._improve_prices, _effort_beside(tree.model))
+        root = tree.solve_root(meanwhile) if self._size > LARGE_MARKET else tree.solve_root()
         self._add_bound(root.bound)
         return root
 
@@ -156,10 +160,11 @@ class Proof:
                 self._incumbent.consider(prices)
                 self._incumbent.drop_those_that_fail()
 
-    def _improve_prices(self) -> None:
+    def _improve_prices(self, effort: int = 1) -> None:
         if self._heuristic:
-            with suppress(OutOfTime, SolverError):
-                self._heuristic.improve(int(min(self._size**2 / 150, self._size)), self._deadline.share(0.25))
+            moves = effort * int(min(self._size**2 / 150, self._size))
+            with suppress(OutOfTime):
+                self._heuristic.improve(moves, self._deadline.share(0.25))
         self._incumbent.drop_those_that_fail()
 
     def _first_model(self, market: Market) -> KktModel:
@@ -193,11 +198,10 @@ class Proof:
     def _tree(self, model: KktModel) -> TreeSearch:
         return TreeSearch(model, self._incumbent, self._deadline, self._explore)
 
-    def _explore(self, tariffs: Array) -> None:
+    def _explore(self, tariffs: Array, model: KktModel) -> None:
         if self._heuristic:
-            with suppress(SolverError):
-                moves = MOVES_FOR_A_LEAD if self._size > LARGE_MARKET else 0
-                self._heuristic.explore(tariffs, moves, self._deadline)
+            moves = _effort_beside(model) * MOVES_FOR_A_LEAD if self._size > LARGE_MARKET else 0
+            self._heuristic.explore(tariffs, moves, self._deadline)
 
     def _branch(
         self, model: KktModel, deadline: Deadline, progress: BoundListener, presolve: bool = True
@@ -255,3 +259,8 @@ class Proof:
         if self._progress:
             profit = max(profit, self._incumbent.profit)
             self._progress(profit if np.isfinite(profit) else np.nan, min(bound, self._bound))
+
+
+def _effort_beside(model: KktModel) -> int:
+    """How many times its usual moves the local search makes while this model is searched."""
+    return SLOWER_IF_POOLED if model.pooled else 1

@@ -3,6 +3,7 @@
 Nothing here is part of the proof but `relaxed_bound`. A good start only lets the search discard more.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -71,17 +72,22 @@ class Heuristic:
         self._deadline = deadline or self._deadline
         for _ in range(moves if self._incumbent else 0):
             start = self._changes.of(self._incumbent.best.tariffs / self._market.price_unit)
-            self._descend(start.ravel(), log_uniform(self._rng, *PENALTY_AFTER_A_CHANGE), 1.5)
+            self._try_from(start, PENALTY_AFTER_A_CHANGE)
 
     def explore(self, lead: Array, moves: int, deadline: Deadline) -> None:
         """Descend from these tariffs, in the case's units. Then make so many moves, and more after a gain."""
         self._deadline, before = deadline, self._incumbent.profit
         tariffs = lead / self._market.price_unit
         self._changes.borrow_from(tariffs)
-        self._descend(tariffs.ravel(), log_uniform(self._rng, *PENALTY_FROM_A_LEAD), 1.5)
+        self._try_from(tariffs, PENALTY_FROM_A_LEAD)
         self.improve(moves)
         if self._incumbent.profit > before:
             self.improve(MORE_AFTER_A_GAIN * moves)
+
+    def _try_from(self, tariffs: Array, penalties: tuple[float, float]) -> None:
+        """HiGHS fails on a step now and then, which costs this descent alone."""
+        with suppress(SolverError):
+            self._descend(tariffs.ravel(), log_uniform(self._rng, *penalties), 1.5)
 
     def _descend(self, prices: Array, penalty: float, growth: float) -> None:
         to_beat, value = self._incumbent.profit / self._market.money_unit, -np.inf

@@ -52,7 +52,7 @@ class TreeSearch:
         model: KktModel,
         incumbent: Incumbent,
         deadline: Deadline,
-        explore: Callable[[Array], None] = lambda tariffs: None,
+        explore: Callable[[Array, KktModel], None] = lambda tariffs, model: None,
         aim: float = -np.inf,
     ) -> None:
         self.model, self._incumbent, self._deadline, self._explore = model, incumbent, deadline, explore
@@ -161,7 +161,7 @@ class TreeSearch:
         tariffs = self._tariffs_in(values)
         self._incumbent.consider(tariffs)
         with suppress(OutOfTime):
-            self._explore(tariffs)
+            self._explore(tariffs, self.model)
         self._incumbent.drop_those_that_fail()
 
     def _tariffs_in(self, values: Array) -> Array:
