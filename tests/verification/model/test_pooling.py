@@ -17,7 +17,6 @@ from verification.model.ranges import Range
 from verification.search.branching import branch
 from verification.search.deadline import Deadline
 from verification.search.incumbent import Incumbent
-from verification.search.proof import Proof
 from verification.search.tree.search import TreeSearch
 
 PERIODS = 6
@@ -144,8 +143,8 @@ def test_pooling_closes_most_of_the_gap_that_a_dip_leaves():
 
 
 def test_a_proof_turns_to_pooled_prices_on_a_dip(monkeypatch):
-    (case, optimum), models, tree_of = dip(), [], Proof._tree
-    monkeypatch.setattr(Proof, "_tree", lambda proof, model: models.append(model) or tree_of(proof, model))
+    (case, optimum), models, solve_root = dip(), [], TreeSearch.solve_root
+    monkeypatch.setattr(TreeSearch, "solve_root", lambda tree: models.append(tree.model) or solve_root(tree))
     exact = solve_exact(case)
     assert (exact.status, exact.profit) == ("optimal", pytest.approx(optimum, rel=1e-5))
     assert [models[0].pooled, models[-1].pooled] == [False, True]
