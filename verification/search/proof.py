@@ -43,7 +43,8 @@ POOL_ABOVE, POOLED_SHARE = 0.7, 0.7
 # With fewer periods of microgrids than this, the tree finds better prices sooner than random moves do.
 LARGE_MARKET = 100
 MOVES_FOR_A_LEAD = 6
-# A pivot then takes about so many times as long, and the local search keeps its share of the time.
+# With pooled prices a pivot takes about so many times as long, so the local search makes as many times more
+# moves to keep its share of the time.
 SLOWER_IF_POOLED = 4
 
 
