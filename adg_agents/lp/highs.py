@@ -78,6 +78,7 @@ class HighsModel:
 
     def __init__(self, program: LinearProgram, **options: Any) -> None:
         self.highs = highspy.Highs()
+        self.pivots = 0  # of all calls to `run`
         self.set_options(**{**ALWAYS, "presolve": "off", **options})
         no_entries = np.zeros(0, np.int32)
         self.add_columns(program.cost, program.lower, program.upper, no_entries, no_entries, np.zeros(0))
@@ -133,6 +134,9 @@ class HighsModel:
         """One attempt, from the last basis. Gives the model's status."""
         with solver_stopwatch:
             failed = self.highs.run() == _ERROR
+            recorded, pivots = self.highs.getInfoValue("simplex_iteration_count")
+            # Without a record HiGHS gives a warning, and whatever number was in its memory.
+            self.pivots += pivots if recorded == highspy.HighsStatus.kOk else 0
             return Status.kSolveError if failed else self.highs.getModelStatus()
 
     def solve(self) -> bool:
@@ -184,11 +188,6 @@ class HighsModel:
 
     def objective(self) -> float:
         return float(self.highs.getObjectiveValue())
-
-    def pivots(self) -> int:
-        """Of the last run; 0 if it left no record."""
-        status, pivots = self.highs.getInfoValue("simplex_iteration_count")
-        return int(pivots) if status == highspy.HighsStatus.kOk else 0
 
     def basis(self) -> Any:
         """A copy, for `set_basis`; None if there is none."""

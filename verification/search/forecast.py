@@ -56,7 +56,7 @@ class Forecast:
         return float(root - (root - target) * (max(log_size, 0) / self.log_size) ** (1 / STEEPNESS))
 
     def _log_share_beneath(self) -> float:
-        """A node has its parent's bound, and half of what lies beneath that."""
+        """A node counts for half of what lies beneath its bound, which its first new rows often lower."""
         root, target, _, waiting, _ = self.standing
         way = ((root - waiting) / (root - target)).clip(min=0)
         return float(np.logaddexp.reduce(-self.log_size * way**STEEPNESS) - np.log(2))

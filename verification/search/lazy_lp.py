@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -24,24 +24,13 @@ ALL_PASSES = 100
 STALLED = 0.005
 # Setting up a solve takes about as long as this many pivots.
 WORK_OF_A_SOLVE = 40
-
-
-class Purging(NamedTuple):
-    """A row leaves after `idle` solves in which it held nothing back. That is checked `every` few solves."""
-
-    idle: int
-    every: int
-
-
-# Rows from the first passes are mostly of no use later, but a neighbouring node's often are.
-FROM_COLD, WHEN_WARM = Purging(idle=3, every=1), Purging(idle=12, every=4)
+# A row leaves after so many solves in which it held nothing back. Rows from the first passes are mostly of no
+# use later, but those of a node's probes often are.
+IDLE_FROM_COLD, IDLE_WHEN_WARM = 3, 12
 
 
 class LazyLp:
-    """`work` measures its time so far in pivots, which unlike seconds are the same in every run.
-
-    HiGHS runs within the context that `while_solving` gives.
-    """
+    """HiGHS runs within the context that `while_solving` gives."""
 
     def __init__(
         self,
@@ -51,20 +40,33 @@ class LazyLp:
         while_solving: Callable[[], AbstractContextManager[None]] = nullcontext,
     ) -> None:
         program, self._while_solving = pool.program, while_solving
-        self._pool, self._rows, self._deadline = pool, footing.rows, deadline
+        self._pool, self._rows, self._idle, self._deadline = pool, footing.rows, footing.idle, deadline
         self._cost, self._width = program.cost, len(program.cost)
         self._lower, self._upper = program.limit_ends()
         self._lp = HighsModel(program.part(self._rows, np.arange(self._width)), **OPTIONS)
         if footing.basis:
             self._lp.set_basis(footing.basis)
-        self._last_needed = np.zeros(len(program.row_lower), int)
         self._shifts: Array = np.zeros(len(pool.slides.row))
-        self.solves = self._last_purge = self.work = 0
+        self.solves = 0
         self._left_rows_out = False  # of those that were broken at the last pass
 
     @property
+    def work(self) -> int:
+        """Its time so far in pivots, which unlike seconds are the same in every run."""
+        return WORK_OF_A_SOLVE * self.solves + self._lp.pivots
+
+    @property
     def footing(self) -> Footing:
-        return Footing(self._rows, self._lp.basis())
+        return Footing(self._rows, self._idle, self._lp.basis())
+
+    def stand_on(self, footing: Footing) -> None:
+        """Go back to where it, or another on the same pool, stood after a solve."""
+        length = min(len(self._rows), len(footing.rows))
+        shared = int(np.append(self._rows[:length] != footing.rows[:length], True).argmax())
+        self._drop(np.arange(shared, len(self._rows)))
+        self.take_in(footing.rows[shared:])
+        self._lp.set_basis(footing.basis)
+        self._idle = footing.idle
 
     def set_costs(self, cost: Array) -> None:
         self._cost = cost
@@ -105,7 +107,20 @@ class LazyLp:
         program = self._pool.program
         self._lp.add_rows(rows_of(program.matrix, rows), program.row_lower[rows], program.row_upper[rows])
         self._rows = np.concatenate([self._rows, rows])
-        self._last_needed[rows] = self.solves
+        self._idle = np.concatenate([self._idle, np.zeros_like(rows)])
+
+    def renew_rows(self, values: Array, most_idle: int = IDLE_WHEN_WARM) -> bool:
+        """Take in the rows that these values break most, in place of idle ones. False if they break none."""
+        distance = self._pool.distances(values)
+        distance[self._rows] = 0
+        (broken,) = np.nonzero(distance > LP_TOLERANCE)
+        if len(broken):
+            (idle,) = np.nonzero(self._idle > most_idle)
+            self._drop(idle[idle >= len(self._pool.lasting)])
+            most = 1 + int(ROWS_PER_COLUMN * self._width)
+            self.take_in(broken[np.argsort(-distance[broken])[:most]])
+            self._left_rows_out = len(broken) > most
+        return bool(len(broken))
 
     def solve_from_cold(self, cutoff: float, thorough: bool = False) -> Relaxed:
         """Like `solve`, with passes for as long as they bring the cost nearer to the cutoff.
@@ -118,7 +133,7 @@ class LazyLp:
             stalled = _have_stalled(costs, cutoff) and not self._left_rows_out
             if stalled and not thorough:
                 break
-            if not (tighter := self._pass(relaxed, cutoff, WHEN_WARM if stalled else FROM_COLD)):
+            if not (tighter := self._pass(relaxed, cutoff, IDLE_WHEN_WARM if stalled else IDLE_FROM_COLD)):
                 break
             relaxed = tighter
         return relaxed
@@ -130,26 +145,16 @@ class LazyLp:
         """
         relaxed = self._solve_once(cutoff)
         for _ in range(passes):
-            if not (tighter := self._pass(relaxed, cutoff, WHEN_WARM)):
+            if not (tighter := self._pass(relaxed, cutoff, IDLE_WHEN_WARM)):
                 break
             relaxed = tighter
         return relaxed
 
-    def _pass(self, relaxed: Relaxed, cutoff: float, purging: Purging) -> Relaxed | None:
+    def _pass(self, relaxed: Relaxed, cutoff: float, most_idle: int) -> Relaxed | None:
         """The solution once the rows that this one breaks are in. None if there is no need, or no time."""
-        if not relaxed.optimum or relaxed.reaches(cutoff):
+        values = relaxed.values
+        if values is None or relaxed.reaches(cutoff) or not self.renew_rows(values, most_idle):
             return None
-        self._last_needed[self._rows[relaxed.optimum.row_duals != 0]] = self.solves
-        distance = self._pool.distances(relaxed.optimum.values)
-        distance[self._rows] = 0
-        (broken,) = np.nonzero(distance > LP_TOLERANCE)
-        if not len(broken):
-            return None
-        if self.solves >= self._last_purge + purging.every:
-            self._drop_rows_idle_for(purging.idle)
-        most = 1 + int(ROWS_PER_COLUMN * self._width)
-        self.take_in(broken[np.argsort(-distance[broken])[:most]])
-        self._left_rows_out = len(broken) > most
         try:
             return self._solve_once(cutoff)
         except OutOfTime:
@@ -159,12 +164,12 @@ class LazyLp:
         self.solves += 1
         # A little beyond the cutoff, since the safe bound is a little below the solver's own.
         status = self._run(cutoff + LP_TOLERANCE * (abs(cutoff) + 1))
-        self.work += WORK_OF_A_SOLVE + self._lp.pivots()
         if status == Status.kObjectiveBound:
             if (bound := self._read().bound).least >= cutoff:
                 return Relaxed(bound.least, lambda: bound)
             status = self._run(np.inf)
         if status == Status.kOptimal:
+            self._count_idle_rows()
             return self._read()
         ray, safe = self._lp.dual_ray(), self._pool.safe
         proven = ray is not None and safe.proves_infeasible(
@@ -182,14 +187,15 @@ class LazyLp:
         bound = partial(self._pool.safe.bound, self._cost, self._lower, self._upper)
         return Relaxed(self._lp.objective(), lambda: bound(Multipliers(rows, solution.row_duals)), solution)
 
-    def _drop_rows_idle_for(self, solves: int) -> None:
-        """Only rows with slack in the basis, so that the basis stays one."""
-        self._last_purge, basic = self.solves, np.sort(self._lp.basic_rows())
-        basic = basic[basic >= len(self._pool.lasting)]
-        idle = basic[self._last_needed[self._rows[basic]] < self.solves - solves]
-        if len(idle):
-            self._lp.delete_rows(idle)
-            self._rows = np.delete(self._rows, idle)
+    def _count_idle_rows(self) -> None:
+        """Those with their slack in the basis, which is still a basis without them."""
+        basic, idle = self._lp.basic_rows(), np.zeros_like(self._idle)
+        idle[basic] = self._idle[basic] + 1
+        self._idle = idle
+
+    def _drop(self, places: Indices) -> None:
+        self._lp.delete_rows(places)
+        self._rows, self._idle = np.delete(self._rows, places), np.delete(self._idle, places)
 
 
 def _have_stalled(costs: list[float], cutoff: float) -> bool:

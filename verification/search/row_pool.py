@@ -16,9 +16,13 @@ from verification.search.safe_bounds import SafeBounds
 
 
 class Footing(NamedTuple):
-    """Where a solver stood, so that another can start there: the rows that it held, and its basis."""
+    """Where a solver stood, so that it or another can start there.
+
+    It held these `rows`, each of which had been `idle` for so many solves.
+    """
 
     rows: Indices
+    idle: Indices
     basis: Any = None
 
 
@@ -40,7 +44,8 @@ class RowPool:
         lasting = lasting | program.rows_without_bound() | (program.row_lower == program.row_upper)
         self.lasting = np.flatnonzero(lasting)
         self.movable = np.concatenate([np.arange(matrix.shape[1]), matrix.shape[1] + self.lasting])
-        self.cold = Footing(np.concatenate([self.lasting, np.flatnonzero(~lasting & ~waiting)]))
+        first_rows = np.concatenate([self.lasting, np.flatnonzero(~lasting & ~waiting)])
+        self.cold = Footing(first_rows, np.zeros_like(first_rows))
         self._lengths = np.sqrt(program.matrix.power(2).sum(axis=1)).clip(min=LP_TOLERANCE)
 
     def slid(self, shifts: Array) -> "RowPool":

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from adg_agents.lp.highs import HighsModel, SolverError
+from adg_agents.lp.highs import HighsModel, SolverError, Status
 from adg_agents.lp.program import LinearProgram
 from adg_agents.lp.solvers import make_solver
 from adg_agents.lp.tolerances import tie_width
@@ -26,9 +26,13 @@ def test_an_option_that_highs_refuses_is_an_error():
         HighsModel(difference(1.0, 1.0), no_such_option=1)
 
 
-def test_a_model_with_no_record_of_a_run_counts_no_pivots():
-    # HiGHS then gives a warning, and whatever number was in its memory.
-    assert HighsModel(difference(1.0, 1.0)).pivots() == 0
+def test_pivots_add_up_over_runs_that_stop_early():
+    # Each row starts broken, and one pivot on its own column mends it.
+    ones = np.ones(5)
+    program = LinearProgram(ones, 0 * ones, 9 * ones, sparse.eye_array(5, format="csr"), ones, 9 * ones)
+    model = HighsModel(program, simplex_iteration_limit=2)
+    assert [model.run() for _ in range(3)] == [Status.kIterationLimit] * 2 + [Status.kOptimal]
+    assert model.pivots == 5
 
 
 def test_a_cost_that_is_no_number_is_an_error():

@@ -1,4 +1,4 @@
-"""An LP that takes in its rows a few at a time, when its passes seem to have stalled."""
+"""An LP that takes in its rows a few at a time. Here its passes seem to stall at once."""
 
 import threading
 
@@ -11,7 +11,7 @@ from verification.market import Market
 from verification.model.disjunctions import Disjunctions
 from verification.model.kkt import proven_model
 from verification.search.deadline import Deadline
-from verification.search.lazy_lp import LazyLp
+from verification.search.lazy_lp import WORK_OF_A_SOLVE, LazyLp
 from verification.search.tree.choices import Choices
 
 
@@ -41,3 +41,22 @@ def test_any_other_ends_with_the_first_pass_that_leaves_no_broken_row_out(monkey
     lp.solve_from_cold(np.inf)
     assert set(taken[:-1]) == {50}
     assert taken[-1] < 50
+
+
+@pytest.mark.parametrize("elsewhere", [False, True])
+def test_back_on_a_footing_its_solution_needs_no_pivot(form, lp, elsewhere):
+    choices = Choices(form)
+    root, sides = lp.solve_from_cold(np.inf), choices.all_open()
+    footing = lp.footing
+    sides[choices.misses(root.values).min(axis=0).argmax()] = 0
+    child = choices.solve(lp, sides, 0, np.inf)
+    assert child.cost > root.cost + 1
+    assert lp.renew_rows(child.values, most_idle=0)
+    assert not np.isin(footing.rows, lp.footing.rows).all()
+
+    if elsewhere:
+        lp = LazyLp(choices.pool, choices.pool.cold, Deadline(600, threading.Event()))
+    work = lp.work
+    lp.stand_on(footing)
+    assert choices.solve(lp, choices.all_open(), 0, np.inf).least == pytest.approx(root.least)
+    assert lp.work - work == WORK_OF_A_SOLVE

@@ -89,11 +89,11 @@ def aims(monkeypatch):
 
 def test_forecasts_that_are_too_gloomy_only_delay_the_proof(monkeypatch, aims):
     monkeypatch.setattr("verification.search.proof.NARROW_ABOVE", 0)
-    monkeypatch.setattr(Forecast, "by_beginning_again", lambda *_: [570, 560, 0][len(aims)])
+    monkeypatch.setattr(Forecast, "by_beginning_again", lambda *_: [570, 557, 0][len(aims)])
     bounds = []
     exact = solve_exact("paper", progress=lambda _, bound: bounds.append(bound))
     assert (exact.status, exact.profit) == ("optimal", pytest.approx(PAPERS_OPTIMUM, abs=0.01))
-    assert aims[1:] == [560, -np.inf]
+    assert aims[1:] == [557, -np.inf]
     assert min(bounds) >= exact.profit
 
 

@@ -16,6 +16,7 @@ from verification.search.deadline import Deadline
 from verification.search.incumbent import Incumbent
 from verification.search.safe_bounds import Multipliers, SafeBounds
 from verification.search.stages import Stages
+from verification.search.tree.choices import OPEN
 from verification.search.tree.frontier import Frontier, Node
 from verification.search.tree.search import TreeSearch
 from verification.search.tree.searcher import Searcher
@@ -40,13 +41,21 @@ def test_it_proves_the_optimum_with_no_start(name, with_cuts):
     assert [incumbent.profit, search.bound] == pytest.approx([OPTIMA[name]["profit"]] * 2, rel=1e-5)
 
 
+@pytest.mark.parametrize("setting", ["frontier.MOST_WITH_CLUES", "splitting.PROBES"])
+def test_the_least_memory_or_the_fewest_probes_only_slow_it_down(monkeypatch, setting):
+    monkeypatch.setattr(f"verification.search.tree.{setting}", 1)
+    search, incumbent = searched(load_case("paper"), with_cuts=True)
+    assert search.ending == "closed"
+    assert [incumbent.profit, search.bound] == pytest.approx([PAPERS_OPTIMUM] * 2, abs=0.01)
+
+
 def test_beginning_again_loses_neither_the_optimum_nor_the_bound(monkeypatch):
     monkeypatch.setattr("verification.search.stages.SCOUTED_NODES", 3)
     monkeypatch.setattr("verification.search.tree.search.SECONDS_BETWEEN_REPORTS", 0)
     expand, roots, bounds = Searcher._expand, [], []
 
     def noted(searcher, node, *others):
-        roots.extend([node] * (node.origin is None))
+        roots.extend([node] * bool((node.sides == OPEN).all()))
         return expand(searcher, node, *others)
 
     monkeypatch.setattr(Searcher, "_expand", noted)

@@ -14,7 +14,7 @@ from verification.search.lazy_lp import LazyLp
 from verification.search.row_pool import Footing
 from verification.search.threads import THREADS, Baton
 from verification.search.tree.choices import Choices
-from verification.search.tree.frontier import Frontier, Node
+from verification.search.tree.frontier import Frontier, Node, Start
 from verification.search.tree.propagation import Propagation
 from verification.search.tree.pseudocosts import Pseudocosts
 from verification.search.tree.searcher import Finds, Searcher
@@ -82,11 +82,11 @@ class Crew:
         frontiers = sorted((searcher.frontier for searcher in self._searchers), key=lambda one: one.least)
         frontiers[-1].add(frontiers[0].give_up_half_below(frontiers[-1].least))
 
-    def begin(self, least: float) -> None:
+    def begin(self, least: float, start: Start | None) -> None:
         """A new tree, from a root with this bound. What has been learnt is kept."""
         for searcher in self._searchers:
             searcher.frontier, searcher.least_closed, searcher.nodes = Frontier(), np.inf, 0
-        self._searchers[0].frontier.add([Node(least, self.choices.all_open())])
+        self._searchers[0].frontier.add([Node(least, self.choices.all_open(), start=start)])
 
     def _work_of_a_turn(self) -> float:
         """No more than one node while a thread waits for some."""

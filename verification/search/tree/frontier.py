@@ -1,25 +1,26 @@
 """The nodes that wait, and the order in which they are taken up."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from adg_agents.arrays import Array
+from verification.search.row_pool import Footing
 from verification.search.tree.choices import Sides
 from verification.search.tree.propagation import Clues
 
-# Clues take much memory, and most can be found again. Nodes that are put off beyond so many lose theirs.
+# Clues and starts take much memory, and can be done without. Nodes put off beyond so many lose theirs.
 MOST_WITH_CLUES = 200
 # A sweep takes up at least this share of the nodes, and closes at least this share of the gap.
 SWEPT_NODES, SWEPT_GAP = 0.5, 0.15
 
 
-@dataclass(frozen=True)
-class Origin:
-    """The choice that made a node, how far its parent's solution breached it, and what that cost."""
+class Start(NamedTuple):
+    """Where an LP stood that differs from a node's own only by some rows, and its solution."""
 
-    choice: int
-    breach: float
-    cost: float
+    footing: Footing
+    values: Array
 
 
 @dataclass(eq=False)
@@ -28,8 +29,8 @@ class Node:
 
     least: float
     sides: Sides
-    origin: Origin | None = None
     clues: Clues | None = None
+    start: Start | None = None
 
 
 class Frontier:
@@ -62,7 +63,7 @@ class Frontier:
                 return self._stack[-1]
             self._put_off.append(self._stack.pop())
             if len(self) > MOST_WITH_CLUES:
-                self._put_off[-1].clues = None
+                self._put_off[-1].clues = self._put_off[-1].start = None
         return None
 
     def replace(self, children: list[Node]) -> None:

@@ -51,9 +51,6 @@ class Pseudocosts:
         self._total[side, family] += rate
         self._count[side, family] += 1
 
-    def are_known(self, choices: Indices) -> np.ndarray:
-        return np.asarray(self._count[:, self._family[choices]].all(axis=0))
-
     def rises(self, choices: Indices, breaches: Array) -> Array:
         """[side, choice]"""
         usual = self._total.sum() / max(self._count.sum(), 1) or 1.0

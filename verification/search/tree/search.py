@@ -21,6 +21,7 @@ from verification.search.narrowing import narrow_from
 from verification.search.row_pool import Footing
 from verification.search.threads import solver_threads
 from verification.search.tree.crew import Crew
+from verification.search.tree.frontier import Start
 
 # A node's prices are tried as an outcome though it breaks choices: at first often, later after so much work.
 WORK_BETWEEN_TRIES = 4000
@@ -60,6 +61,7 @@ class TreeSearch:
         self._crew = Crew(model, self._form, deadline)
         self.aim, self._least_at_root, self._seconds = aim, -np.inf, 0.0
         self._root: Root | None = None
+        self._start: Start | None = None
         self._leads: list[Array] = []
         self._work_at_last_try, self._next_report, self._earlier_bound = 0, -np.inf, np.inf
 
@@ -100,13 +102,14 @@ class TreeSearch:
             solving = self._crew.start(threads, searcher.lp.solve_from_cold, self._cutoff, thorough)
             meanwhile()
             relaxed = solving.result()
-        self._least_at_root = relaxed.least
-        self._crew.begin(relaxed.least)
+        self._least_at_root, footing = relaxed.least, searcher.lp.footing
+        self._start = Start(footing, relaxed.values) if relaxed.values is not None and footing.basis else None
+        self._crew.begin(relaxed.least, self._start)
         broken = 0
         if relaxed.values is not None and relaxed.least < self._cutoff:
             broken = self._crew.choices.count_broken(relaxed.values)
             self._follow(relaxed.values)
-        self._root = Root(self._bound, broken, searcher.lp.footing)
+        self._root = Root(self._bound, broken, footing)
         return self._root
 
     def narrowed_box(self, deadline: Deadline) -> Range:
@@ -117,7 +120,7 @@ class TreeSearch:
     def begin_again(self, aim: float) -> None:
         """From the root, with all that it has learnt about where to split."""
         self._earlier_bound, self.aim, self._seconds = self._bound, aim, 0.0
-        self._crew.begin(self._least_at_root)
+        self._crew.begin(self._least_at_root, self._start)
 
     def run(self, progress: BoundListener, goes_on: Callable[[], bool] = lambda: True) -> Branching:
         """It stops at the deadline, or when `goes_on` says so between turns. It can then be run again."""

@@ -11,7 +11,7 @@ from verification.search.deadline import OutOfTime
 from verification.search.lazy_lp import ALL_PASSES, LazyLp
 from verification.search.relaxed import Relaxed
 from verification.search.tree.choices import OPEN, Choices
-from verification.search.tree.frontier import Frontier, Node, Origin
+from verification.search.tree.frontier import Frontier, Node
 from verification.search.tree.propagation import Clues, Propagation
 from verification.search.tree.pseudocosts import Pseudocosts
 from verification.search.tree.splitting import Splitter
@@ -64,34 +64,38 @@ class Searcher:
             return []
         self.nodes += 1
         node.sides = implied.sides
-        self.lp.slide(self._propagation.shifts(implied.ends))
-        relaxed = self._solve(node, cutoff)
-        cost, values = relaxed.cost, relaxed.values
-        self._splitter.learn(node, min(cost, cutoff))
+        relaxed = self._solve(node, self._propagation.shifts(implied.ends), cutoff)
         node.least = max(node.least, relaxed.least)
         if node.least >= cutoff:
             return []
-        node.clues, is_open = Clues(implied.ends, relaxed.bound), node.sides == OPEN
+        node.clues = Clues(implied.ends, relaxed.bound)
+        values, is_open = relaxed.values, node.sides == OPEN
         if values is None or node.least == -np.inf:
             # The solver failed here. It may do better on each half.
-            return self._split_blindly(node, is_open, cost)
+            return self._split_blindly(node, is_open)
 
         misses = self._choices.misses(values) * is_open
         distance = misses.min(axis=0)
         if distance.max(initial=0) < TOUCHING:
             # Once audited it will close what is left of this node, unless a tiny breach was worth much.
             finds.outcomes.append(values)
-            return self._split_blindly(node, distance, cost)
+            return self._split_blindly(node, distance)
         finds.leads.append(values)
         breaches = np.sqrt(misses.prod(axis=0)) * (distance >= TOUCHING)
-        return self._splitter.children(node, cost, values, breaches, cutoff)
+        return self._splitter.children(node, relaxed.cost, values, breaches, cutoff)
 
-    def _split_blindly(self, node: Node, doubt: Array, cost: float) -> list[Node]:
+    def _split_blindly(self, node: Node, doubt: Array) -> list[Node]:
         """On the choice that is most in doubt, if any is."""
-        return self._splitter.both_sides(node, Origin(int(doubt.argmax()), 0.0, cost)) if doubt.any() else []
+        return [self._splitter.child(node, int(doubt.argmax()), side) for side in (0, 1) if doubt.any()]
 
-    def _solve(self, node: Node, cutoff: float) -> Relaxed:
-        relaxed = self._choices.solve(self.lp, node.sides, 1, cutoff)
+    def _solve(self, node: Node, shifts: Array, cutoff: float) -> Relaxed:
+        """With one pass over the rows. Where the node has a start, that was its first solve."""
+        if start := node.start:
+            self.lp.stand_on(start.footing)
+        self.lp.slide(shifts)
+        if start:
+            self.lp.renew_rows(start.values)
+        relaxed = self._choices.solve(self.lp, node.sides, 0 if start else 1, cutoff)
         if relaxed.values is not None and not self._choices.count_broken(relaxed.values):
             # It looks like an outcome, but perhaps only for want of some row.
             return self._choices.solve(self.lp, node.sides, ALL_PASSES, cutoff)

@@ -1,20 +1,40 @@
 """Which choice to split a node on. This decides the size of the tree more than anything else does."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from adg_agents.arrays import Array
 from verification.search.lazy_lp import LazyLp
 from verification.search.relaxed import INFEASIBLE, Relaxed
+from verification.search.row_pool import Footing
 from verification.search.tree.choices import Choices
-from verification.search.tree.frontier import Node, Origin
-from verification.search.tree.propagation import Propagation
+from verification.search.tree.frontier import Node, Start
+from verification.search.tree.propagation import Clues, Propagation
 from verification.search.tree.pseudocosts import Pseudocosts
 from verification.search.tree.stairs import StairChoices
 
-# How many untried choices may have both their sides solved before one is picked.
-PROBES, PROBES_AT_THE_ROOT = 2, 6
+# How many choices may have both their sides solved before one is picked.
+PROBES = 4
 # A side that gains nothing counts for this share of the gap, so that the other side still matters.
-LEAST_RISE = 0.03
+LEAST_RISE = 0.1
+
+
+class _Probe(NamedTuple):
+    """A child that a split would have, the ends that its sides imply, and its LP on its parent's rows."""
+
+    child: Node
+    relaxed: Relaxed = INFEASIBLE
+    ends: Array | None = None
+    footing: Footing | None = None
+
+    def as_node(self) -> Node:
+        """It keeps what the probe found, so that its own LP has only to take in new rows."""
+        child, relaxed = self.child, self.relaxed
+        child.least = max(child.least, relaxed.least)
+        if self.ends is not None and self.footing and relaxed.values is not None:
+            child.clues, child.start = Clues(self.ends, relaxed.bound), Start(self.footing, relaxed.values)
+        return child
 
 
 class Splitter:
@@ -30,53 +50,39 @@ class Splitter:
         self._lp, self._pseudocosts = lp, pseudocosts
 
     def children(self, node: Node, cost: float, values: Array, breaches: Array, cutoff: float) -> list[Node]:
-        """The more promising first. `cost`, `values` and `breaches` are those of the node's solution."""
+        """The more promising first. `cost`, `values` and `breaches` are those of the node's solution.
+
+        The choice that looks best is probed, until that is one which has been.
+        """
         breaches = self._stairs.in_prices(breaches, values)
         broken = self._stairs.widest_of_each_family(breaches)
-        breaches = breaches[broken]
-        probed: dict[int, list[Relaxed]] = {}
-        least_rise = LEAST_RISE * min(cutoff - node.least, abs(node.least) + 1)
+        gap = cutoff - node.least
+        least_rise = LEAST_RISE * min(gap, abs(node.least) + 1)
+        probed: dict[int, list[_Probe]] = {}
         while True:
-            rises = self._pseudocosts.rises(broken, breaches)
+            rises = self._pseudocosts.rises(broken, breaches[broken])
             for place, probes in probed.items():
-                rises[:, place] = [max(min(probe.cost, cutoff) - node.least, 0) for probe in probes]
-            scores, trusted = (rises + least_rise).prod(axis=0), self._pseudocosts.are_known(broken)
-            trusted[list(probed)] = True
-            if len(probed) == (PROBES if node.origin else PROBES_AT_THE_ROOT):
-                scores[~trusted] = -np.inf
-            best = int(scores.argmax())
-            sides = np.argsort(rises[:, best])
-            children = self.both_sides(node, Origin(broken[best], breaches[best], cost))
-            if trusted[best]:
-                if best in probed:
-                    _raise_bounds(children, probed[best])
-                return [children[side] for side in sides]
-            # The likelier side last, since the LP then already stands where it will be needed next.
-            by_side = {side: self._probe(children[side], cutoff) for side in sides[::-1]}
-            probed[best] = [by_side[0], by_side[1]]
-            if any(probe.reaches(cutoff) for probe in probed[best]):
-                _raise_bounds(children, probed[best])
-                return children
+                rises[:, place] = [probe.relaxed.cost - node.least for probe in probes]
+            scores = (rises.clip(0, gap) + least_rise).prod(axis=0)
+            best = int(scores.argmax()) if len(probed) < PROBES else max(probed, key=scores.__getitem__)
+            if best in probed:
+                break
+            choice, probed[best] = broken[best], []
+            for side in np.argsort(rises[:, best]):
+                probed[best].append(probe := self._probe(self.child(node, choice, side), cutoff))
+                self._pseudocosts.learn(
+                    choice, side, breaches[choice], min(probe.relaxed.cost, cutoff) - cost
+                )
+            if any(probe.relaxed.reaches(cutoff) for probe in probed[best]):
+                break
+        return sorted((probe.as_node() for probe in probed[best]), key=lambda child: child.least)
 
-    def both_sides(self, node: Node, origin: Origin) -> list[Node]:
-        return [
-            Node(node.least, self._stairs.with_taken(node.sides, origin.choice, side), origin, node.clues)
-            for side in (0, 1)
-        ]
+    def child(self, node: Node, choice: int, side: int) -> Node:
+        return Node(node.least, self._stairs.with_taken(node.sides, choice, side), node.clues)
 
-    def learn(self, node: Node, cost: float) -> None:
-        if origin := node.origin:
-            self._pseudocosts.learn(
-                origin.choice, node.sides[origin.choice], origin.breach, cost - origin.cost
-            )
-
-    def _probe(self, node: Node, cutoff: float) -> Relaxed:
-        implied = self._propagation.implied(node.sides, node.clues, cutoff)
-        relaxed = self._choices.solve(self._lp, implied.sides, 0, cutoff) if implied else INFEASIBLE
-        self.learn(node, min(relaxed.cost, cutoff))
-        return relaxed
-
-
-def _raise_bounds(children: list[Node], probes: list[Relaxed]) -> None:
-    for child, probe in zip(children, probes, strict=True):
-        child.least = max(child.least, probe.least)
+    def _probe(self, child: Node, cutoff: float) -> _Probe:
+        if not (implied := self._propagation.implied(child.sides, child.clues, cutoff)):
+            return _Probe(child)
+        child.sides = implied.sides
+        relaxed = self._choices.solve(self._lp, child.sides, 0, cutoff)
+        return _Probe(child, relaxed, implied.ends, self._lp.footing)
