@@ -18,6 +18,7 @@ from verification.search.tree.frontier import Frontier, Node, Start
 from verification.search.tree.propagation import Propagation
 from verification.search.tree.pseudocosts import Pseudocosts
 from verification.search.tree.searcher import Finds, Searcher
+from verification.search.tree.splitting import Splitter
 from verification.search.tree.stairs import StairChoices
 
 # A turn is as much work as this many solves have been. In a shorter one the threads wait more for each other.
@@ -34,6 +35,7 @@ class Crew:
         self._stairs = StairChoices(model.stairs, model.milp.binary_columns(), form)
         self._kinds, self._deadline, self._baton = model.milp.binary_kinds, deadline, Baton()
         self._searchers: list[Searcher] = []
+        self._pseudocosts: list[Pseudocosts] = []
 
     @property
     def work(self) -> int:
@@ -55,8 +57,9 @@ class Crew:
 
     def add_searcher(self, footing: Footing) -> Searcher:
         lp = LazyLp(self.choices.pool, footing, self._deadline, self._baton.handed_on)
-        pseudocosts = Pseudocosts(self._kinds, self._stairs.family)
-        self._searchers.append(Searcher(self.choices, self._stairs, self._propagation, lp, pseudocosts))
+        self._pseudocosts.append(Pseudocosts(self._kinds, self._stairs.family))
+        splitter = Splitter(self.choices, self._stairs, self._propagation, lp, self._pseudocosts[-1])
+        self._searchers.append(Searcher(self.choices, self._propagation, lp, splitter))
         return self._searchers[-1]
 
     def fill_up(self, footing: Footing) -> None:
@@ -77,8 +80,8 @@ class Crew:
 
     def share_out(self) -> None:
         """What each has learnt, and the nodes that hold the bound back."""
-        for searcher in self._searchers:
-            searcher.pseudocosts.teach([one.pseudocosts for one in self._searchers if one is not searcher])
+        for teacher in self._pseudocosts:
+            teacher.teach([one for one in self._pseudocosts if one is not teacher])
         frontiers = sorted((searcher.frontier for searcher in self._searchers), key=lambda one: one.least)
         frontiers[-1].add(frontiers[0].give_up_half_below(frontiers[-1].least))
 

@@ -13,9 +13,7 @@ from verification.search.relaxed import Relaxed
 from verification.search.tree.choices import OPEN, Choices
 from verification.search.tree.frontier import Frontier, Node
 from verification.search.tree.propagation import Clues, Propagation
-from verification.search.tree.pseudocosts import Pseudocosts
 from verification.search.tree.splitting import Splitter
-from verification.search.tree.stairs import StairChoices
 
 
 @dataclass
@@ -29,16 +27,8 @@ class Finds:
 class Searcher:
     """During a turn it touches nothing that another thread does."""
 
-    def __init__(
-        self,
-        choices: Choices,
-        stairs: StairChoices,
-        propagation: Propagation,
-        lp: LazyLp,
-        pseudocosts: Pseudocosts,
-    ) -> None:
-        self._choices, self._propagation, self.lp, self.pseudocosts = choices, propagation, lp, pseudocosts
-        self._splitter = Splitter(choices, stairs, propagation, lp, pseudocosts)
+    def __init__(self, choices: Choices, propagation: Propagation, lp: LazyLp, splitter: Splitter) -> None:
+        self._choices, self._propagation, self.lp, self._splitter = choices, propagation, lp, splitter
         self.frontier = Frontier()
         self.least_closed = np.inf  # among the points that were set aside
         self.nodes = 0
@@ -89,11 +79,10 @@ class Searcher:
         return [self._splitter.child(node, int(doubt.argmax()), side) for side in (0, 1) if doubt.any()]
 
     def _solve(self, node: Node, shifts: Array, cutoff: float) -> Relaxed:
-        """With one pass over the rows. Where the node has a start, that was its first solve."""
+        """With one pass over the rows. A node's start stands for the solve before that pass."""
+        self.lp.slide(shifts)
         if start := node.start:
             self.lp.stand_on(start.footing)
-        self.lp.slide(shifts)
-        if start:
             self.lp.renew_rows(start.values)
         relaxed = self._choices.solve(self.lp, node.sides, 0 if start else 1, cutoff)
         if relaxed.values is not None and not self._choices.count_broken(relaxed.values):

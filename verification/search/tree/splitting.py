@@ -52,7 +52,7 @@ class Splitter:
     def children(self, node: Node, cost: float, values: Array, breaches: Array, cutoff: float) -> list[Node]:
         """The more promising first. `cost`, `values` and `breaches` are those of the node's solution.
 
-        The choice that looks best is probed, until that is one which has been.
+        It probes the choice that looks best, until that is a probed one or one side holds nothing.
         """
         breaches = self._stairs.in_prices(breaches, values)
         broken = self._stairs.widest_of_each_family(breaches)
@@ -69,10 +69,10 @@ class Splitter:
                 break
             choice, probed[best] = broken[best], []
             for side in np.argsort(rises[:, best]):
-                probed[best].append(probe := self._probe(self.child(node, choice, side), cutoff))
-                self._pseudocosts.learn(
-                    choice, side, breaches[choice], min(probe.relaxed.cost, cutoff) - cost
-                )
+                probe = self._probe(self.child(node, choice, side), cutoff)
+                rise = min(probe.relaxed.cost, cutoff) - cost
+                self._pseudocosts.learn(choice, side, breaches[choice], rise)
+                probed[best].append(probe)
             if any(probe.relaxed.reaches(cutoff) for probe in probed[best]):
                 break
         return sorted((probe.as_node() for probe in probed[best]), key=lambda child: child.least)
