@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from adg_agents.arrays import Array, Mask
-from adg_agents.game.rules import Rules
 from adg_agents.lp.tolerances import SAME_PRICE
-from adg_agents.strategies.penalty.explorer import Point
 
 MAX_CANDIDATES = 200
 MAX_PAIRS = 1000
@@ -82,21 +80,3 @@ class Pairs(Candidates):
             for other in singles[near]
         ]
         self.add([kink.joined(other) for kink in kinks for other in others])
-
-
-def splices(rules: Rules, best: Point, other: Point) -> list[PriceChange]:
-    """Each run of periods in which another agreement's prices differ, and what it gained near them."""
-    band = rules.tariffs
-    margins = [(point.prices - rules.wholesale_tariff) * point.amounts for point in (other, best)]
-    gains = (band.totals @ (margins[0] - margins[1]).ravel()).reshape(band.count, -1)
-    candidates = []
-    for tariff, gain in enumerate(gains):
-        differing = np.unique(band.period_of[np.abs(other.prices[tariff] - best.prices[tariff]) > SAME_PRICE])
-        if not len(differing):
-            continue
-        run = np.cumsum(np.diff(differing, prepend=differing[0]) > 2)
-        nearest_run = run[np.abs(band.period_of[:, None] - differing).argmin(axis=1)]
-        for number, run_gain in enumerate(np.bincount(nearest_run, gain)):
-            changed = np.isin(band.period_of, differing[run == number])
-            candidates.append(PriceChange(float(run_gain), tariff, changed, other.prices[tariff]))
-    return candidates

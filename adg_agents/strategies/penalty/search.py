@@ -5,15 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from adg_agents.arrays import log_uniform
+from adg_agents.game.shaking import shaken
 from adg_agents.protocol.strategy import Moves
-from adg_agents.strategies.penalty.candidates import Candidates, Pairs, PriceChange, splices
+from adg_agents.strategies.penalty.candidates import Candidates, Pairs, PriceChange
 from adg_agents.strategies.penalty.climb import KINKS_TRIED, Climb
 from adg_agents.strategies.penalty.explorer import Explorer, Point
 from adg_agents.strategies.penalty.origin import estimate_gain
+from adg_agents.strategies.penalty.splices import Splicer
 from adg_agents.strategies.penalty.stretches import with_stretches_moved
 
 # The share of the rounds that each move gets.
-SHARES = {"line": 6, "near miss": 4, "hold": 3, "pair": 1, "stretch": 14, "shake": 1, "detour": 4}
+SHARES = {"line": 4, "near miss": 3, "hold": 1, "pair": 1, "stretch": 3, "shake": 14, "detour": 3}
 # A point that earns this share less than the best is still worth climbing from.
 NEARLY = 0.02
 
@@ -22,6 +24,7 @@ class Search:
     def __init__(self, explorer: Explorer, rng: np.random.Generator, first: Point) -> None:
         self._explorer, self._band, self._rng = explorer, explorer.rules.tariffs, rng
         self._climb = Climb(explorer, rng, first, explorer.propose)
+        self._splicer = Splicer(explorer, self._climb)
         self._near_misses, self._to_hold = Candidates(), Candidates()
         self._pairs = Pairs(self._band.periods)
         self._rivals: list[Point] = []
@@ -48,7 +51,7 @@ class Search:
             "hold": (self._hold, bool(self._to_hold)),
             "pair": (self._pair, swept and bool(self._pairs)),
             "stretch": (self._stretch, True),
-            "shake": (self._shake, swept),
+            "shake": (self._shake, True),
             "detour": (self._detour, bool(self._rivals)),
         }
         ready = [name for name, (_, is_ready) in moves.items() if is_ready]
@@ -68,8 +71,14 @@ class Search:
             self._seen.add(key)
             if loser is other:
                 self._rivals.append(loser)
-            self._explorer.phase = "splice"
-            yield from self._follow(splices(self._explorer.rules, self.best, loser))
+            yield from self._splice(loser)
+
+    def _splice(self, loser: Point) -> Moves[None]:
+        """For as long as that gains."""
+        self._explorer.phase, spliced_into = "splice", None
+        while spliced_into is not self.best:
+            spliced_into = self.best
+            yield from self._follow((yield from self._splicer.tested(loser)))
 
     @property
     def _worth_a_climb(self) -> float:
@@ -135,12 +144,10 @@ class Search:
         )
 
     def _shake(self) -> Moves[None]:
-        band, tariffs = self._band, self._climb.tariffs
-        width = np.minimum(band.cap - band.floor, 2 * band.price_size)
-        change = self._rng.normal(size=tariffs.shape) * self._rng.choice([0.05, 0.15, 0.45]) * width
-        start = np.clip(tariffs + change, band.floor, band.cap)
+        totals = self._band.totals @ self.best.amounts.ravel()
+        start = shaken(self._band, self._explorer.step_hours, self._climb.tariffs, totals, self._rng)
         yield from self.consider(
-            (yield from self._climb.descend_from(start, log_uniform(self._rng, 1.3, 10), -np.inf))
+            (yield from self._climb.descend_from(start, log_uniform(self._rng, 4, 12), -np.inf))
         )
 
     def _detour(self) -> Moves[None]:

@@ -1,0 +1,39 @@
+"""The random changes from which the negotiation and the verifier descend again."""
+
+import numpy as np
+import pytest
+
+from adg import generate_case
+from adg_agents.game.rules import Rules
+from adg_agents.game.shaking import shaken
+from tests.small_cases import one_microgrid
+
+
+def changes(price, totals, step_hours=1.0):
+    band = Rules.of(one_microgrid([40] * len(totals), {"price_floor": -90})).tariffs
+    tariffs, rng = np.full(band.cap.shape, price), np.random.default_rng(0)
+    return np.vstack([shaken(band, step_hours, tariffs, np.array(totals), rng) - tariffs for _ in range(400)])
+
+
+@pytest.mark.parametrize("price", [50.0, 0.0, -20.0])
+def test_half_of_the_prices_move_and_each_in_favour_of_those_who_trade_at_it(price):
+    bought, idle, sold = changes(price, [3.0, -1e-14, -3.0]).T
+    assert (bought.max(), idle.max(), sold.min()) == (0, 0, 0)
+    assert [np.mean(one != 0) for one in (bought, idle, sold)] == pytest.approx([0.5] * 3, abs=0.1)
+
+
+@pytest.mark.parametrize("step_hours", [1.0, 0.25])
+def test_prices_move_together_within_a_wave_of_hours_whatever_the_periods(step_hours):
+    moved = changes(50.0, [1.0] * round(12 / step_hours), step_hours) != 0
+    alike = [np.mean(moved[:, 0] == moved[:, round(hours / step_hours)]) for hours in (1, 10)]
+    assert alike[0] > 0.6
+    assert alike[1] == pytest.approx(0.5, abs=0.08)
+
+
+@pytest.mark.parametrize("kind", ["volatile", "two_prices_each"])
+def test_shaken_prices_are_lawful(kind):
+    rules, rng = Rules.of(generate_case(kind, 0)), np.random.default_rng(0)
+    band = rules.tariffs
+    for _ in range(50):
+        tariffs, totals = band.lawful(rng.uniform(band.floor, band.cap)), rng.normal(size=band.cap.size)
+        assert band.fault(band.by_microgrid(shaken(band, rules.step_hours, tariffs, totals, rng))) is None
