@@ -18,6 +18,14 @@ from adg_agents.wording import name_periods
 
 
 @dataclass(frozen=True, eq=False)
+class Trade:
+    """Prices and the amounts that pay them, each with a row for each microgrid."""
+
+    prices: Array
+    amounts: Array
+
+
+@dataclass(frozen=True, eq=False)
 class Tariffs:
     """`floor` and `cap` have a row for each tariff. `price_size` is the size of a typical price."""
 

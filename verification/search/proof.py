@@ -42,7 +42,7 @@ WORK_OF_A_SMALL_TREE = 50_000
 POOL_ABOVE, POOLED_SHARE = 0.7, 0.7
 # With fewer periods of microgrids than this, the tree finds better prices sooner than random moves do.
 LARGE_MARKET = 100
-MOVES_FOR_A_LEAD = 6
+MOVES_FOR_A_LEAD = 2
 # With pooled prices a pivot takes about so many times as long, so the local search makes as many times more
 # moves to keep its share of the time.
 SLOWER_IF_POOLED = 4
@@ -163,7 +163,7 @@ class Proof:
 
     def _improve_prices(self, effort: int = 1) -> None:
         if self._heuristic:
-            moves = effort * int(min(self._size**2 / 150, self._size))
+            moves = effort * int(min(self._size**2 / 600, self._size / 4))
             with suppress(OutOfTime):
                 self._heuristic.improve(moves, self._deadline.share(0.25))
         self._incumbent.drop_those_that_fail()

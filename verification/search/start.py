@@ -5,23 +5,28 @@ Nothing here is part of the proof but `relaxed_bound`. A good start only lets th
 
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from adg_agents.arrays import Array, log_uniform
+from adg_agents.game.shaking import shaken
+from adg_agents.game.splicing import splices
+from adg_agents.game.tariffs import Trade
 from adg_agents.lp.highs import PRIMAL_SIMPLEX, HighsModel, SolverError
 from adg_agents.lp.program import side_by_side
 from adg_agents.lp.tolerances import ROUNDING, STALL
 from verification.market import Market
-from verification.search.changes import Changes
 from verification.search.deadline import Deadline
 from verification.search.incumbent import Incumbent
 
 MAX_PENALTY = 1e4
 # The ranges of a descent's first penalty. A low one lets it go far, but mostly to where others went before.
-PENALTY_FROM_A_LEAD, PENALTY_AFTER_A_CHANGE = (2, 15), (3, 200)
+PENALTY_FROM_A_LEAD, PENALTY_TO_SPLICE, PENALTY_AFTER_A_SPLICE = (2, 15), (4, 12), (30, 1000)
+GROWTH = 1.5
+SPLICES_TRIED = 6
 MORE_AFTER_A_GAIN = 4
 
 
@@ -40,7 +45,6 @@ class Heuristic:
         self._market, self._incumbent, self._deadline = market, incumbent, deadline
         self._rng = np.random.default_rng(0)
         self._band = band = market.scaled_rules.tariffs
-        self._changes = Changes(band, self._rng)
         self._totals = sparse.csr_array(band.totals @ market.billing)
         self._bill_of = sparse.csr_array(self._totals.T)
         self._fixed = band.totals @ market.fixed_amounts.ravel() / market.power_unit
@@ -65,45 +69,78 @@ class Heuristic:
         return (least_cost - central.own_cost - central.disco_cost) * self._market.money_unit
 
     def first_pass(self) -> None:
-        self._descend(self._price_step(np.zeros_like(self._fixed))[0], 1.05, 1.2)
+        self._descend(self._price_step(np.zeros_like(self._fixed))[0], 1.05, 1.2, self._best_profit)
 
     def improve(self, moves: int, deadline: Deadline | None = None) -> None:
-        """Change some of the best prices and descend again, so many times."""
+        """Shake the best prices and descend again, so many times."""
         self._deadline = deadline or self._deadline
         for _ in range(moves if self._incumbent else 0):
-            start = self._changes.of(self._incumbent.best.tariffs / self._market.price_unit)
-            self._try_from(start, PENALTY_AFTER_A_CHANGE)
+            self._splice_from(shaken(self._band, self._market.rules.step_hours, self._best_trade, self._rng))
 
     def explore(self, lead: Array, moves: int, deadline: Deadline) -> None:
-        """Descend from these tariffs, in the case's units. Then make so many moves, and more after a gain."""
+        """Descend from these tariffs, in the case's units. Then make so many moves, and more after a gain.
+
+        Without moves it is in a hurry, and gives the descent up as soon as that falls behind.
+        """
         self._deadline, before = deadline, self._incumbent.profit
         tariffs = lead / self._market.price_unit
-        self._changes.borrow_from(tariffs)
-        self._try_from(tariffs, PENALTY_FROM_A_LEAD)
+        if moves and self._incumbent:
+            self._splice_from(tariffs)
+        else:
+            self._try_from(tariffs, PENALTY_FROM_A_LEAD, self._best_profit)
         self.improve(moves)
         if self._incumbent.profit > before:
             self.improve(MORE_AFTER_A_GAIN * moves)
 
-    def _try_from(self, tariffs: Array, penalties: tuple[float, float]) -> None:
+    def _splice_from(self, tariffs: Array) -> None:
+        """Descend to the end. Then put each run of hours that gained into the best prices, and descend."""
+        if not (other := self._try_from(tariffs, PENALTY_TO_SPLICE, to_beat=-np.inf)):
+            return
+        market, least_gain = self._market, STALL * (abs(self._best_profit) + 1)
+        likeliest = islice(splices(market.scaled_rules, self._best_trade, other, least_gain), SPLICES_TRIED)
+        for tariff, changed in likeliest:
+            spliced = self._incumbent.best.tariffs / market.price_unit
+            spliced[tariff, changed] = other.prices[tariff, changed]
+            self._try_from(spliced, PENALTY_AFTER_A_SPLICE, self._best_profit)
+
+    def _try_from(self, tariffs: Array, penalties: tuple[float, float], to_beat: float) -> Trade | None:
         """HiGHS fails on a step now and then, which costs this descent alone."""
         with suppress(SolverError):
-            self._descend(tariffs.ravel(), log_uniform(self._rng, *penalties), 1.5)
+            return self._descend(tariffs.ravel(), log_uniform(self._rng, *penalties), GROWTH, to_beat)
+        return None
 
-    def _descend(self, prices: Array, penalty: float, growth: float) -> None:
-        to_beat, value = self._incumbent.profit / self._market.money_unit, -np.inf
+    def _descend(self, prices: Array, penalty: float, growth: float, to_beat: float) -> Trade | None:
+        """Where it ends, which the incumbent is told of. None if it stalls at or below `to_beat`."""
+        value = -np.inf
         while penalty < MAX_PENALTY:
             dispatch = self._schedule_step(prices, 1 / penalty)
             prices, least_cost = self._price_step(dispatch.totals * (1 - 1 / penalty))
             bills = float(prices @ dispatch.totals)
             regret, profit = dispatch.own_cost + bills - least_cost, bills - dispatch.disco_cost
-            if profit - penalty * regret <= value + STALL * (abs(value) + 1):
-                if profit - penalty * regret <= to_beat + STALL * (abs(to_beat) + 1):
-                    return
+            reached = profit - penalty * regret
+            little = STALL * (abs(reached) + 1)
+            if reached <= value + little:
+                if reached <= to_beat + little:
+                    return None
                 if regret < ROUNDING * (abs(least_cost) + 1):
                     break
                 penalty *= growth if penalty < 50 else 3
             value = profit - penalty * regret
-        self._incumbent.consider(prices.reshape(self._band.cap.shape) * self._market.price_unit)
+        tariffs = prices.reshape(self._band.cap.shape)
+        self._incumbent.consider(tariffs * self._market.price_unit)
+        return self._trade(tariffs, self._schedules.values())
+
+    @property
+    def _best_profit(self) -> float:
+        return self._incumbent.profit / self._market.money_unit
+
+    @property
+    def _best_trade(self) -> Trade:
+        best = self._incumbent.best
+        return self._trade(best.tariffs / self._market.price_unit, best.values)
+
+    def _trade(self, tariffs: Array, values: Array) -> Trade:
+        return Trade(self._band.by_microgrid(tariffs), self._market.amounts(values) / self._market.power_unit)
 
     def _schedule_step(self, prices: Array, share: float) -> _Dispatch:
         """The schedules within the Disco's limits that minimise their cost less this share of its profit."""

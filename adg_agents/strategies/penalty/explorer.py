@@ -8,6 +8,7 @@ import numpy as np
 
 from adg_agents.arrays import Array
 from adg_agents.game.rules import Rules
+from adg_agents.game.tariffs import Trade
 from adg_agents.lp.program import unit_for
 from adg_agents.lp.tolerances import POWER_SIZE, PRICE_SIZE, SAME_COST
 from adg_agents.protocol.messages import Offer, Proposal, Replies
@@ -25,11 +26,9 @@ SHORT_HORIZON = 36
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class Point(Trade):
     """Lawful prices, and best replies to them that keep the Disco's limits."""
 
-    prices: Array
-    amounts: Array
     profit: float
 
 

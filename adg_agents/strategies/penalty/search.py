@@ -11,11 +11,11 @@ from adg_agents.strategies.penalty.candidates import Candidates, Pairs, PriceCha
 from adg_agents.strategies.penalty.climb import KINKS_TRIED, Climb
 from adg_agents.strategies.penalty.explorer import Explorer, Point
 from adg_agents.strategies.penalty.origin import estimate_gain
-from adg_agents.strategies.penalty.splices import Splicer
+from adg_agents.strategies.penalty.splicer import Splicer
 from adg_agents.strategies.penalty.stretches import with_stretches_moved
 
 # The share of the rounds that each move gets.
-SHARES = {"line": 4, "near miss": 3, "hold": 1, "pair": 1, "stretch": 3, "shake": 14, "detour": 3}
+SHARES = {"line": 4, "near miss": 3, "hold": 1, "pair": 1, "stretch": 7, "shake": 12, "detour": 3}
 # A point that earns this share less than the best is still worth climbing from.
 NEARLY = 0.02
 
@@ -144,8 +144,7 @@ class Search:
         )
 
     def _shake(self) -> Moves[None]:
-        totals = self._band.totals @ self.best.amounts.ravel()
-        start = shaken(self._band, self._explorer.step_hours, self._climb.tariffs, totals, self._rng)
+        start = shaken(self._band, self._explorer.step_hours, self.best, self._rng)
         yield from self.consider(
             (yield from self._climb.descend_from(start, log_uniform(self._rng, 4, 12), -np.inf))
         )

@@ -5,20 +5,22 @@ import pytest
 
 from adg import generate_case
 from adg_agents.game.rules import Rules
-from adg_agents.game.shaking import shaken
+from adg_agents.game.shaking import GREEDY, shaken
+from adg_agents.game.tariffs import Trade
 from tests.small_cases import one_microgrid
 
 
 def changes(price, totals, step_hours=1.0):
     band = Rules.of(one_microgrid([40] * len(totals), {"price_floor": -90})).tariffs
-    tariffs, rng = np.full(band.cap.shape, price), np.random.default_rng(0)
-    return np.vstack([shaken(band, step_hours, tariffs, np.array(totals), rng) - tariffs for _ in range(400)])
+    trade, rng = Trade(np.full(band.cap.shape, price), np.array([totals])), np.random.default_rng(0)
+    return np.vstack([shaken(band, step_hours, trade, rng) - price for _ in range(400)])
 
 
 @pytest.mark.parametrize("price", [50.0, 0.0, -20.0])
-def test_half_of_the_prices_move_and_each_in_favour_of_those_who_trade_at_it(price):
+def test_half_of_the_prices_move_and_mostly_in_favour_of_those_who_trade_at_it(price):
     bought, idle, sold = changes(price, [3.0, -1e-14, -3.0]).T
-    assert (bought.max(), idle.max(), sold.min()) == (0, 0, 0)
+    in_favour = [np.mean(one[one != 0] > 0) for one in (-bought, -idle, sold)]
+    assert in_favour == pytest.approx([1 - GREEDY] * 3, abs=0.07)
     assert [np.mean(one != 0) for one in (bought, idle, sold)] == pytest.approx([0.5] * 3, abs=0.1)
 
 
@@ -35,5 +37,6 @@ def test_shaken_prices_are_lawful(kind):
     rules, rng = Rules.of(generate_case(kind, 0)), np.random.default_rng(0)
     band = rules.tariffs
     for _ in range(50):
-        tariffs, totals = band.lawful(rng.uniform(band.floor, band.cap)), rng.normal(size=band.cap.size)
-        assert band.fault(band.by_microgrid(shaken(band, rules.step_hours, tariffs, totals, rng))) is None
+        prices = band.by_microgrid(band.lawful(rng.uniform(band.floor, band.cap)))
+        trade = Trade(prices, rng.normal(size=prices.shape))
+        assert band.fault(band.by_microgrid(shaken(band, rules.step_hours, trade, rng))) is None

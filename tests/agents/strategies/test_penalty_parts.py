@@ -13,14 +13,12 @@ from adg_agents.game.rules import Rules
 from adg_agents.strategies.penalty.candidates import Candidates, Pairs, PriceChange
 from adg_agents.strategies.penalty.descent import escaped
 from adg_agents.strategies.penalty.directions import Directions
-from adg_agents.strategies.penalty.explorer import Point
 from adg_agents.strategies.penalty.kinks import Heard, KinkFinder, Ray
 from adg_agents.strategies.penalty.lines import band_ends
 from adg_agents.strategies.penalty.memory import Memory
 from adg_agents.strategies.penalty.price_step import PriceStep
 from adg_agents.strategies.penalty.scale import VAST_REPLY, Openings, typical_sizes, vast_beyond
 from adg_agents.strategies.penalty.schedule_step import ScheduleStep
-from adg_agents.strategies.penalty.splices import splices
 from tests.small_cases import one_microgrid
 
 REPLIES = [Heard(np.array([3.0]), 0.0), Heard(np.array([1.0]), 120.0), Heard(np.array([0.0]), 200.0)]
@@ -150,32 +148,6 @@ def test_only_nearby_kinks_are_paired():
     pair = pairs.take(tariffs)
     assert (pair.gain, pair.applied_to(tariffs).tolist()) == (-1, [[10, 11, 0, 0, 0, 0]])
     assert pairs.take(tariffs) is None
-
-
-def spliced(rules, best, other):
-    found = splices(rules, best, other, least_gain=1e-6)
-    return [(one.gain, one.tariff, np.flatnonzero(one.changed).tolist()) for one in found]
-
-
-def test_splices_are_the_runs_that_gained_and_those_with_clean_seams_come_first():
-    # Margins change by 10, 0, 0, 5, -30 and 0. Only period 4's amount differs, so a cut beside it is rough.
-    best = Point(np.full((1, 6), 50.0), np.ones((1, 6)), 60)
-    other = Point(np.array([[60.0, 50, 50, 55, 30, 50]]), np.array([[1.0, 1, 1, 1, 2, 1]]), 45)
-    assert spliced(rules_of(6), best, other) == [(10, 0, [0]), (15, 0, [0, 3]), (5, 0, [3])]
-
-
-def test_a_splice_counts_what_its_prices_did_to_the_periods_beside_them():
-    # Period 1 gains 5 by its own price, but period 2 then buys nothing and loses 10.
-    best = Point(np.full((1, 6), 50.0), np.ones((1, 6)), 60)
-    other = Point(np.array([[50.0, 55, 50, 50, 50, 52]]), np.array([[1.0, 1, 0, 1, 1, 1]]), 57)
-    assert spliced(rules_of(6), best, other) == [(2, 0, [5])]
-
-
-def test_a_splice_takes_both_prices_of_its_periods():
-    rules = rules_of(2, buyback={"floor": 0, "cap": 90})
-    best = Point(np.array([[50.0, 50, 20, 20]]), np.array([[1.0, 1, -1, -1]]), 60)
-    other = replace(best, prices=np.array([[53.0, 45, 21, 20]]), profit=57)
-    assert spliced(rules, best, other) == [(2, 0, [0, 2])]
 
 
 def test_a_reply_is_vast_beside_what_the_market_can_take():
