@@ -8,6 +8,7 @@ from adg import generate_case, negotiate, solve_exact
 from adg_agents.game.rules import Rules
 from adg_agents.lp.highs import HighsModel
 from adg_agents.lp.program import LinearProgram
+from adg_agents.lp.tolerances import MATCH_GAP
 from adg_agents.strategies.penalty.stretches import with_stretches_moved
 from adg_agents.strategies.penalty.trust_box import FIRST_RADIUS, GROWTH, TrustBox
 from tests.small_cases import SHARED_CASES
@@ -66,9 +67,8 @@ def test_two_days_of_hours_have_a_fair_agreement_by_round_300_and_end_within_one
 @pytest.mark.parametrize(("name", "optimum"), [("two_regimes", 1141.056), ("hard_proof", 1145.775)])
 def test_a_real_day_with_a_midday_dip_is_matched_and_proven(name, optimum):
     case = REAL_DAYS / f"{name}.json"
-    assert (
-        negotiate(case, lp="highspy", within_gap=lambda profit: profit > optimum - 0.01).stopped_by == "gap"
-    )
+    run = negotiate(case, lp="highspy", within_gap=lambda profit: profit > (1 - MATCH_GAP) * optimum)
+    assert run.stopped_by == "gap"
     exact = solve_exact(case)
     assert (exact.status, exact.profit) == ("optimal", pytest.approx(optimum, abs=1e-3))
 
