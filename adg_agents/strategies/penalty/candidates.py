@@ -32,13 +32,27 @@ class PriceChange:
         return PriceChange(self.gain + other.gain, self.tariff, self.changed | other.changed, values)
 
 
+class Tried:
+    """The tariffs that a move has started from."""
+
+    def __init__(self) -> None:
+        self._keys: set[int] = set()
+
+    def add(self, tariffs: Array) -> bool:
+        """True if they are new."""
+        key = hash(tariffs.round(5).tobytes())
+        is_new = key not in self._keys
+        self._keys.add(key)
+        return is_new
+
+
 class Candidates:
     """A queue, greatest gain first, that never gives the same prices twice."""
 
     def __init__(self, room: int = MAX_CANDIDATES) -> None:
         self._room = room
         self._queue: list[PriceChange] = []
-        self._tried: set[int] = set()
+        self._tried = Tried()
 
     def __bool__(self) -> bool:
         return bool(self._queue)
@@ -51,9 +65,7 @@ class Candidates:
         while self._queue:
             candidate = self._queue.pop()
             start = candidate.applied_to(tariffs)
-            key = hash(start.round(5).tobytes())
-            if key not in self._tried and np.abs(start - tariffs).max() > SAME_PRICE:
-                self._tried.add(key)
+            if np.abs(start - tariffs).max() > SAME_PRICE and self._tried.add(start):
                 return candidate
         return None
 

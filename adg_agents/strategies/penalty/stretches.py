@@ -14,11 +14,16 @@ LONGEST_HOURS = 9.0
 CHANCES = {"wholesale": 0.25, "lowest": 0.2, "borrowed": 0.2, "capped": 0.15, "shifted": 0.1, "noisy": 0.1}
 
 
+def whole_days(periods: int, step_hours: float) -> int:
+    """A shorter horizon counts as one."""
+    return max(round(periods * step_hours / 24), 1)
+
+
 def with_stretches_moved(rules: Rules, step_hours: float, tariffs: Array, rng: np.random.Generator) -> Array:
     """One stretch for each day of the horizon. Far apart, they are tried independently in the same rounds."""
     band, moved = rules.tariffs, tariffs.copy()
     longest = int(np.clip(LONGEST_HOURS / step_hours, 2, max(band.periods, 2)))
-    for _ in range(max(round(band.periods * step_hours / 24), 1)):
+    for _ in range(whole_days(band.periods, step_hours)):
         tariff = rng.integers(band.count)
         stretch = _stretch(rules, tariffs[tariff], longest, rng)
         if band.two_prices and rng.random() < 0.5:

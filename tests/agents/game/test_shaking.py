@@ -40,3 +40,9 @@ def test_shaken_prices_are_lawful(kind):
         prices = band.by_microgrid(band.lawful(rng.uniform(band.floor, band.cap)))
         trade = Trade(prices, rng.normal(size=prices.shape))
         assert band.fault(band.by_microgrid(shaken(band, rules.step_hours, trade, rng))) is None
+
+
+def test_a_band_with_no_room_leaves_the_prices_as_they_are():
+    band = Rules.of(one_microgrid([40, 40], {"price_floor": 90})).tariffs
+    trade = Trade(band.cap, np.ones((1, 2)))
+    assert shaken(band, 1.0, trade, np.random.default_rng(0)).tolist() == [[90, 90]]
