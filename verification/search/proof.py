@@ -200,9 +200,12 @@ class Proof:
         return TreeSearch(model, self._incumbent, self._deadline, self._explore)
 
     def _explore(self, tariffs: Array, model: KktModel) -> None:
-        if self._heuristic:
-            moves = _effort_beside(model) * MOVES_FOR_A_LEAD if self._size > LARGE_MARKET else 0
-            self._heuristic.explore(tariffs, moves, self._deadline)
+        if not self._heuristic:
+            return
+        if self._incumbent and self._size > LARGE_MARKET:
+            self._heuristic.explore(tariffs, _effort_beside(model) * MOVES_FOR_A_LEAD, self._deadline)
+        else:
+            self._heuristic.follow(tariffs, self._deadline)
 
     def _branch(
         self, model: KktModel, deadline: Deadline, progress: BoundListener, presolve: bool = True

@@ -77,25 +77,27 @@ class Heuristic:
         for _ in range(moves if self._incumbent else 0):
             self._splice_from(shaken(self._band, self._market.rules.step_hours, self._best_trade, self._rng))
 
-    def explore(self, lead: Array, moves: int, deadline: Deadline) -> None:
-        """Descend from these tariffs, in the case's units. Then make so many moves, and more after a gain.
+    def follow(self, lead: Array, deadline: Deadline) -> None:
+        """Descend from these tariffs, in the case's units, but give up as soon as that falls behind."""
+        self._deadline = deadline
+        self._try_from(lead / self._market.price_unit, PENALTY_FROM_A_LEAD, self._best_profit)
 
-        Without moves it is in a hurry, and gives the descent up as soon as that falls behind.
+    def explore(self, lead: Array, moves: int, deadline: Deadline) -> None:
+        """Splice from these tariffs, in the case's units. Then make so many moves, and more after a gain.
+
+        There must be an incumbent.
         """
         self._deadline, before = deadline, self._incumbent.profit
-        tariffs = lead / self._market.price_unit
-        if moves and self._incumbent:
-            self._splice_from(tariffs)
-        else:
-            self._try_from(tariffs, PENALTY_FROM_A_LEAD, self._best_profit)
+        self._splice_from(lead / self._market.price_unit)
         self.improve(moves)
         if self._incumbent.profit > before:
             self.improve(MORE_AFTER_A_GAIN * moves)
 
     def _splice_from(self, tariffs: Array) -> None:
         """Descend to the end. Then put each run of hours that gained into the best prices, and descend."""
-        if not (other := self._try_from(tariffs, PENALTY_TO_SPLICE, to_beat=-np.inf)):
+        if (end := self._try_from(tariffs, PENALTY_TO_SPLICE, to_beat=-np.inf)) is None:
             return
+        other = self._trade(end, self._schedules.values())
         market, least_gain = self._market, STALL * (abs(self._best_profit) + 1)
         likeliest = islice(splices(market.scaled_rules, self._best_trade, other, least_gain), SPLICES_TRIED)
         for tariff, changed in likeliest:
@@ -103,14 +105,14 @@ class Heuristic:
             spliced[tariff, changed] = other.prices[tariff, changed]
             self._try_from(spliced, PENALTY_AFTER_A_SPLICE, self._best_profit)
 
-    def _try_from(self, tariffs: Array, penalties: tuple[float, float], to_beat: float) -> Trade | None:
+    def _try_from(self, tariffs: Array, penalties: tuple[float, float], to_beat: float) -> Array | None:
         """HiGHS fails on a step now and then, which costs this descent alone."""
         with suppress(SolverError):
             return self._descend(tariffs.ravel(), log_uniform(self._rng, *penalties), GROWTH, to_beat)
         return None
 
-    def _descend(self, prices: Array, penalty: float, growth: float, to_beat: float) -> Trade | None:
-        """Where it ends, which the incumbent is told of. None if it stalls at or below `to_beat`."""
+    def _descend(self, prices: Array, penalty: float, growth: float, to_beat: float) -> Array | None:
+        """The tariffs at its end, which the incumbent is told of. None if it stalls at or below `to_beat`."""
         value = -np.inf
         while penalty < MAX_PENALTY:
             dispatch = self._schedule_step(prices, 1 / penalty)
@@ -128,7 +130,7 @@ class Heuristic:
             value = profit - penalty * regret
         tariffs = prices.reshape(self._band.cap.shape)
         self._incumbent.consider(tariffs * self._market.price_unit)
-        return self._trade(tariffs, self._schedules.values())
+        return tariffs
 
     @property
     def _best_profit(self) -> float:
