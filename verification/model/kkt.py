@@ -15,6 +15,7 @@ from verification.model.cuts.pools import add_pool_cuts
 from verification.model.cuts.products import add_product_cuts
 from verification.model.cuts.strands import strands_to_pool
 from verification.model.followers import Follower, Followers, MeterBus, followers_of, label_name
+from verification.model.like_stores import keep_like_stores_in_step
 from verification.model.milp_builder import Milp, Term
 from verification.model.ranges import Range
 from verification.model.staircase import Staircase, Stairs
@@ -25,7 +26,7 @@ class KktModel:
 
     A follower without bounds joins the staircase. `big_m` stands in for every bound on a slack or a dual.
     With `least_breach`, the Disco's limits give way and the objective is to miss them least.
-    `with_cuts` adds the rows of `cuts`, for a search that takes them in as it needs them.
+    `with_cuts` adds the rows of `cuts` and `like_stores`, for a search that takes them in as it needs them.
     If also `pooled`, generators of one shape get the tighter and slower cuts of `pools`.
     """
 
@@ -65,6 +66,7 @@ class KktModel:
         self._add_discos_rows(least_breach)
         if with_cuts:
             self._tie_earnings_to_prices(layered)
+            keep_like_stores_in_step(self.milp, market, schedules)
 
     def tariffs_in(self, values: Array) -> Array:
         """A solution's tariffs, in the case's units."""
