@@ -69,7 +69,7 @@ def highest_profit(model, program):
 def highest_profit_at(model, prices):
     form = Disjunctions.of(model.milp)
     lower, upper = form.program.lower.copy(), form.program.upper.copy()
-    columns = form.columns.searchsorted(model.prices)
+    columns = form.columns.searchsorted(model.prices[: len(prices)])
     lower[columns] = upper[columns] = prices / model.market.price_unit
     return highest_profit(model, replace(form.program, lower=lower, upper=upper))
 

@@ -74,7 +74,8 @@ def battery_case(seed):
     [
         ({"battery": {"max_energy": 3.5}}, True),
         ({"battery": {"max_power": 300, "max_energy": 700}, "owner": {"exchange_limit": 999}}, True),
-        ({"battery": {"initial_energy": 1, "final_energy": 1.5, "drain": 0.1}}, True),
+        ({"battery": {"min_energy": 1, "initial_energy": 1, "max_energy": 4}}, True),
+        ({"battery": {"final_energy": 0.5, "drain": [0, 0, 0.1, 0]}}, True),
         ({"owner": {"demand_sigma": 0.05}}, True),
         ({"battery": {"charge_efficiency": 0.91}}, False),
         ({"battery": {"discharge_cost": 1}}, False),
@@ -96,7 +97,7 @@ def test_a_line_that_can_fill_sets_batteries_apart(rating, families):
 
 def test_room_is_in_hours_of_full_power_from_where_the_battery_would_be_at_rest():
     keys = {"max_power": 2, "max_energy": 3, "initial_energy": 1, "drain": [0, 1, 0, 0]}
-    ((_, store),) = stores_of(two_owners(keys))
+    store = stores_of(two_owners(keys))[-1][-1]
     assert store.room.low == pytest.approx([-0.5, 0, 0, 0])
     # In the first hour it can store only 0.9 of its power.
     assert store.room.high == pytest.approx([0.9, 1.5, 1.5, 1.5])
@@ -106,9 +107,9 @@ def test_room_is_in_hours_of_full_power_from_where_the_battery_would_be_at_rest(
 def test_keeping_in_step_never_rules_out_what_any_prices_really_earn(seed):
     rng, market = np.random.default_rng(seed), Market.of(battery_case(seed))
     model, earnings = proven_model(market, with_cuts=True), []
-    for _ in range(8):
-        # Equal prices, and those a loss apart, leave a battery indifferent.
-        prices, earned = rng.choice([-10.0, 0, 40, 40, 50, 50, 60], PERIODS), Incumbent(market)
+    # Equal prices, and those a loss apart, leave a battery indifferent. The cap keeps every import limit.
+    for prices in [*rng.choice([-10.0, 0, 40, 40, 50, 50, 60], (8, PERIODS)), np.full(PERIODS, 60.0)]:
+        earned = Incumbent(market)
         if earned.consider(prices[None]):
             earnings.append((highest_profit_at(model, prices), earned.profit))
     assert earnings
