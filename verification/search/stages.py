@@ -35,9 +35,8 @@ class Hope(NamedTuple):
         return float(self.first**share_left * self.last ** (1 - share_left))
 
 
-# An aim can be raised later but not lowered, and a tree that is cut short wastes more than one that ends
-# early. A proof is worth more than a narrow gap, so it is given up late.
-FOR_AN_AIM, FOR_A_PROOF = Hope(3.0, 0.4), Hope(6.0, 2.0)
+# An aim can be raised later but not lowered. A proof is worth more than a narrow gap, so it is given up late.
+FOR_AN_AIM, FOR_A_PROOF = Hope(3.0, 1.0), Hope(6.0, 2.0)
 
 
 class Stages:

@@ -78,7 +78,7 @@ def test_an_aim_beyond_the_relaxation_is_the_bound():
 @pytest.fixture
 def aims(monkeypatch):
     """Those of the trees after the first, which is scouted early."""
-    monkeypatch.setattr("verification.search.stages.SCOUTED_NODES", 3)
+    monkeypatch.setattr("verification.search.stages.SCOUTED_NODES", 1)
     monkeypatch.setattr("verification.search.stages.LEAST_STEP", 1e-4)
     begin_again, aims = TreeSearch.begin_again, []
     monkeypatch.setattr(

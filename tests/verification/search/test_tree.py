@@ -149,7 +149,25 @@ def test_sharing_nodes_loses_none_and_keeps_the_next():
     assert (len(frontier), frontier.peek(cutoff=10)) == (4, upcoming)
 
 
-def test_a_sweep_puts_off_the_nodes_with_the_better_bounds():
+def test_among_few_nodes_the_worst_bound_comes_next_though_a_child_is_at_hand():
+    frontier, taken = Frontier(), []
+    frontier.add([Node(least, np.zeros(0)) for least in (3.0, 1.0, 1.2)])
+    for children in ([1.3, 4.0], [], [], [], []):
+        taken.append(frontier.peek(cutoff=6).least)
+        frontier.replace([Node(least, np.zeros(0)) for least in children])
+    assert taken == [1, 1.2, 1.3, 3, 4]
+
+
+def test_without_an_outcome_to_beat_the_search_dives():
+    frontier = Frontier()
+    frontier.add([Node(least, np.zeros(0)) for least in (1.0, 1.2)])
+    assert frontier.peek(cutoff=np.inf).least == 1
+    frontier.replace([Node(4.0, np.zeros(0))])
+    assert frontier.peek(cutoff=np.inf).least == 4
+
+
+def test_among_many_a_sweep_puts_off_the_nodes_with_the_better_bounds(monkeypatch):
+    monkeypatch.setattr("verification.search.tree.frontier.MOST_WITH_CLUES", 4)
     frontier = Frontier()
     frontier.add([Node(least, np.zeros(0)) for least in (5.0, 4.0, 3.0, 1.0, 2.0)])
     assert (frontier.peek(cutoff=6).least, len(frontier)) == (3, 5)

@@ -21,7 +21,8 @@ from verification.search.tree.searcher import Finds, Searcher
 from verification.search.tree.splitting import Splitter
 from verification.search.tree.stairs import StairChoices
 
-# A turn is as much work as this many solves have been. In a shorter one the threads wait more for each other.
+# A turn is as much work as this many solves of the tree have been. The root's are far longer, so they do not
+# count. In a shorter turn the threads wait more for each other, and in a longer one the tree is steered late.
 SOLVES_A_TURN = 20
 
 Result = TypeVar("Result")
@@ -36,10 +37,15 @@ class Crew:
         self._kinds, self._deadline, self._baton = model.milp.binary_kinds, deadline, Baton()
         self._searchers: list[Searcher] = []
         self._pseudocosts: list[Pseudocosts] = []
+        self._earlier_work = self._earlier_solves = 0
 
     @property
     def work(self) -> int:
         return sum(searcher.lp.work for searcher in self._searchers)
+
+    @property
+    def _solves(self) -> int:
+        return sum(searcher.lp.solves for searcher in self._searchers)
 
     @property
     def nodes_done(self) -> int:
@@ -87,6 +93,7 @@ class Crew:
 
     def begin(self, least: float, start: Start | None) -> None:
         """A new tree, from a root with this bound. What has been learnt is kept."""
+        self._earlier_work, self._earlier_solves = self.work, self._solves
         for searcher in self._searchers:
             searcher.frontier, searcher.least_closed, searcher.nodes = Frontier(), np.inf, 0
         self._searchers[0].frontier.add([Node(least, self.choices.all_open(), start=start)])
@@ -95,4 +102,4 @@ class Crew:
         """No more than one node while a thread waits for some."""
         if not all(searcher.frontier for searcher in self._searchers):
             return 0.0
-        return SOLVES_A_TURN * self.work / sum(searcher.lp.solves for searcher in self._searchers)
+        return SOLVES_A_TURN * (self.work - self._earlier_work) / max(self._solves - self._earlier_solves, 1)

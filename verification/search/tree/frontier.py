@@ -12,7 +12,7 @@ from verification.search.tree.propagation import Clues
 
 # Clues and starts take much memory, and can be done without. Nodes put off beyond so many lose theirs.
 MOST_WITH_CLUES = 200
-# A sweep takes up at least this share of the nodes, and closes at least this share of the gap.
+# A sweep of more nodes takes up at least this share of the nodes, and closes at least this share of the gap.
 SWEPT_NODES, SWEPT_GAP = 0.5, 0.15
 
 
@@ -36,7 +36,8 @@ class Node:
 class Frontier:
     """Sweeps the tree depth first, but puts off each node whose bound is past a level. Then the level rises.
 
-    So the worst bound improves as in a best-first search, and yet each LP starts from a close relative's.
+    While nodes keep their starts, the level is the worst bound, which makes the search best first. Among more
+    nodes it rises in larger steps, so that most LPs can still start from a close relative's.
     """
 
     def __init__(self) -> None:
@@ -85,5 +86,8 @@ class Frontier:
     def _begin_sweep(self, cutoff: float) -> None:
         self._stack, self._put_off = self._put_off[::-1], []
         bounds = np.sort([node.least for node in self._stack])
-        part_way = (1 - SWEPT_GAP) * bounds[0] + SWEPT_GAP * cutoff
-        self._level = max(bounds[int(SWEPT_NODES * (len(bounds) - 1))], part_way)
+        self._level = bounds[0]
+        # Without a cutoff the level becomes infinite, and the search dives for a first outcome.
+        if len(bounds) > MOST_WITH_CLUES or cutoff == np.inf:
+            part_way = (1 - SWEPT_GAP) * bounds[0] + SWEPT_GAP * cutoff
+            self._level = max(bounds[int(SWEPT_NODES * (len(bounds) - 1))], part_way)
