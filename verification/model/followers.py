@@ -17,7 +17,7 @@ from verification.market import Market
 from verification.model.bus_prices import bus_price_range, holding_prices
 from verification.model.entries import Entries
 from verification.model.ranges import Range, concatenate
-from verification.model.structure import Ramp, as_ramp
+from verification.model.structure import Battery, Ramp, as_battery, as_ramp
 
 
 class Charge(NamedTuple):
@@ -58,6 +58,10 @@ class Follower:
     @cached_property
     def ramp(self) -> Ramp | None:
         return as_ramp(self.block) if self.block.rows else None
+
+    @cached_property
+    def battery(self) -> Battery | None:
+        return as_battery(self.block)
 
     @cached_property
     def lower(self) -> Array:

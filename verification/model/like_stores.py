@@ -17,6 +17,7 @@ from verification.model.followers import Follower
 from verification.model.linear import Linear
 from verification.model.milp_builder import Milp
 from verification.model.ranges import Range
+from verification.model.structure import Battery
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +55,8 @@ def like_stores(market: Market, schedules: dict[Follower, Indices]) -> list[list
     on_disco, end = sparse.csc_array(market.disco_rows[0]), 0
     for follower, columns in schedules.items():
         start, end = end, end + len(columns)
-        if _is_store(follower):
-            store = _store(follower, columns, on_disco[:, start:end])
+        if battery := follower.battery:
+            store = _store(follower, battery, columns, on_disco[:, start:end])
             if family := next((family for family in families if store.is_like(family[0])), None):
                 family.append(store)
             else:
@@ -63,35 +64,15 @@ def like_stores(market: Market, schedules: dict[Follower, Indices]) -> list[list
     return families
 
 
-def _is_store(follower: Follower) -> bool:
-    """Each row carries a stock on from the one before. Every other variable is a flow in one row."""
-    program, is_stock = follower.block.program, follower.block.supply == 0
-    rows = len(program.row_lower)
-    if not rows or is_stock.sum() != rows or (program.row_lower != program.row_upper).any():
-        return False
-    chain = sparse.eye_array(rows) - sparse.eye_array(rows, k=-1)
-    rows_entered = np.bincount(program.matrix.indices, minlength=len(is_stock))
-    return bool(
-        not (program.matrix[:, is_stock] != chain).nnz
-        and (rows_entered[~is_stock] == 1).all()
-        and 0 < _power_of(follower) < np.inf
-    )
-
-
-def _store(follower: Follower, columns: Indices, on_disco: sparse.csc_array) -> Store:
+def _store(follower: Follower, battery: Battery, columns: Indices, on_disco: sparse.csc_array) -> Store:
     """`on_disco` is what its variables add to the Disco's rows."""
-    program, is_stock, power = follower.block.program, follower.block.supply == 0, _power_of(follower)
-    at_rest = program.row_lower.cumsum()
-    level = (1 / power) * (Linear.of(columns[is_stock]) - at_rest)
-    room = Range(*(np.array([program.lower, program.upper])[:, is_stock] - at_rest) / power)
+    program, is_stock, power = follower.block.program, battery.is_stock, battery.power
+    level = (1 / power) * (Linear.of(columns[is_stock]) - battery.at_rest)
+    room = Range(*(np.array([program.lower, program.upper])[:, is_stock] - battery.at_rest) / power)
 
-    nature = [program.cost, program.lower[~is_stock] / power, program.upper[~is_stock] / power]
+    flow_ends = [ends[~is_stock] / power for ends in (program.lower, program.upper)]
+    nature: list[Array | Indices] = [program.cost, *flow_ends]
     nature += [part for charge in follower.charges for part in charge]
     for matrix in (program.matrix, on_disco / follower.probability):
         nature += [matrix.indptr, matrix.indices, matrix.data]
     return Store(power, level, room, np.concatenate(nature))
-
-
-def _power_of(follower: Follower) -> float:
-    program, is_flow = follower.block.program, follower.block.supply != 0
-    return float(np.abs([program.lower[is_flow], program.upper[is_flow]]).max(initial=0))

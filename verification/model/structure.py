@@ -1,10 +1,11 @@
-"""Recognising the two shapes of block for which docs/proofs.md has tight bounds."""
+"""Recognising the shapes of block about which docs/proofs.md can say more than about any LP."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
-from adg_agents.arrays import Array, Indices
+from adg_agents.arrays import Array, Indices, Mask
 from adg_agents.lp.block import Block
 from adg_agents.lp.program import LinearProgram
 from adg_agents.lp.tolerances import ROUNDING
@@ -18,6 +19,18 @@ class Storage:
 
     flows: Indices  # the variables that enter one row
     coefficients: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Battery:
+    """Storage whose rows form one chain: each is an equality that carries a stock on from the one before.
+
+    `power` is the most that any flow can be, and `at_rest` what the stocks would be without flows.
+    """
+
+    is_stock: Mask
+    power: float
+    at_rest: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +57,19 @@ def as_storage(program: LinearProgram, net_cost: Range) -> Storage | None:
         return None
     (flows,) = np.nonzero(entries == 1)
     return Storage(flows, columns.data[first[flows]])
+
+
+def as_battery(block: Block) -> Battery | None:
+    program, is_stock = block.program, block.supply == 0
+    rows = len(program.row_lower)
+    if not rows or is_stock.sum() != rows or (program.row_lower != program.row_upper).any():
+        return None
+    chain = sparse.eye_array(rows) - sparse.eye_array(rows, k=-1)
+    rows_entered = np.bincount(program.matrix.indices, minlength=len(is_stock))
+    if (program.matrix[:, is_stock] != chain).nnz or (rows_entered[~is_stock] != 1).any():
+        return None
+    power = float(np.abs([program.lower[~is_stock], program.upper[~is_stock]]).max(initial=0))
+    return Battery(is_stock, power, program.row_lower.cumsum()) if 0 < power < np.inf else None
 
 
 def as_ramp(block: Block) -> Ramp | None:
