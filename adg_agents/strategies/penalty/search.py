@@ -1,21 +1,18 @@
 """The moves that look for a better agreement than the best so far."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from adg_agents.arrays import log_uniform
 from adg_agents.game.shaking import shaken
 from adg_agents.protocol.strategy import Moves
-from adg_agents.strategies.penalty.candidates import Candidates, Pairs, PriceChange
+from adg_agents.strategies.penalty.candidates import Candidates, PriceChange
 from adg_agents.strategies.penalty.climb import KINKS_TRIED, Climb
 from adg_agents.strategies.penalty.explorer import Explorer, Point
-from adg_agents.strategies.penalty.origin import estimate_gain
 from adg_agents.strategies.penalty.splicer import Splicer
 from adg_agents.strategies.penalty.stretches import with_stretches_moved
 
 # The share of the rounds that each move gets.
-SHARES = {"line": 4, "near miss": 3, "hold": 1, "pair": 1, "stretch": 7, "shake": 12, "detour": 3}
+SHARES = {"line": 4, "near miss": 3, "hold": 1, "stretch": 7, "shake": 12, "detour": 3}
 # A point that earns this share less than the best is still worth climbing from.
 NEARLY = 0.02
 
@@ -26,7 +23,6 @@ class Search:
         self._climb = Climb(explorer, rng, first, explorer.propose)
         self._splicer = Splicer(explorer, self._climb)
         self._near_misses, self._to_hold = Candidates(), Candidates()
-        self._pairs = Pairs(self._band.periods)
         self._rivals: list[Point] = []
         self._seen: set[int] = set()
         self._spent = dict.fromkeys(SHARES, 0)
@@ -42,14 +38,11 @@ class Search:
 
     def move(self) -> Moves[None]:
         """Make the move that is furthest behind its share."""
-        # Single prices gain most for their rounds, so some moves wait until each has been traced.
-        swept = not self._climb.sweeping
         self._rivals = [rival for rival in self._rivals if rival.profit > self._worth_a_climb]
         moves = {
             "line": (self._line, True),
             "near miss": (self._near_miss, bool(self._near_misses)),
             "hold": (self._hold, bool(self._to_hold)),
-            "pair": (self._pair, swept and bool(self._pairs)),
             "stretch": (self._stretch, True),
             "shake": (self._shake, True),
             "detour": (self._detour, bool(self._rivals)),
@@ -85,11 +78,8 @@ class Search:
         return self.best.profit - NEARLY * abs(self.best.profit)
 
     def _line(self) -> Moves[None]:
-        candidates = []
-        for kinks in (yield from self._climb.trace_next_lines()):
-            candidates += kinks
-            self._pairs.combine(kinks)
-        yield from self._follow(candidates)
+        lines = yield from self._climb.trace_next_lines()
+        yield from self._follow([kink for kinks in lines for kink in kinks])
 
     def _follow(self, candidates: list[PriceChange]) -> Moves[None]:
         """Whatever comes of them now, they are kept for the moves that let other prices adapt."""
@@ -127,14 +117,6 @@ class Search:
         )
         step.confine(band.floor, band.cap)
         yield from self.consider(point)
-
-    def _pair(self) -> Moves[None]:
-        climb = self._climb
-        if pair := self._pairs.take(climb.tariffs):
-            origin = yield from climb.origin()
-            gain = yield from estimate_gain(self._explorer, origin, pair.applied_to(climb.tariffs))
-            if gain > pair.gain + climb.least_gain:
-                yield from self._follow([replace(pair, gain=gain)])
 
     def _stretch(self) -> Moves[None]:
         explorer = self._explorer

@@ -10,7 +10,7 @@ import pytest
 
 from adg import Replies
 from adg_agents.game.rules import Rules
-from adg_agents.strategies.penalty.candidates import Candidates, Pairs, PriceChange
+from adg_agents.strategies.penalty.candidates import Candidates, PriceChange
 from adg_agents.strategies.penalty.descent import escaped
 from adg_agents.strategies.penalty.directions import Directions
 from adg_agents.strategies.penalty.kinks import Heard, KinkFinder, Ray
@@ -139,15 +139,6 @@ def test_candidates_come_best_first_and_never_twice():
     queue, tariffs = Candidates(), np.zeros((1, 6))
     queue.add([candidate(1, 0, 5), candidate(3, 1, 5), candidate(2, 1, 5), candidate(9, 2, 0)])
     assert [queue.take(tariffs).gain, queue.take(tariffs).gain, queue.take(tariffs)] == [3, 1, None]
-
-
-def test_only_nearby_kinks_are_paired():
-    pairs, tariffs = Pairs(6), np.zeros((1, 6))
-    for index in (0, 1, 5):
-        pairs.combine([candidate(-index, index, 10 + index)])
-    pair = pairs.take(tariffs)
-    assert (pair.gain, pair.applied_to(tariffs).tolist()) == (-1, [[10, 11, 0, 0, 0, 0]])
-    assert pairs.take(tariffs) is None
 
 
 def test_a_reply_is_vast_beside_what_the_market_can_take():
