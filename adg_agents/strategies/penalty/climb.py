@@ -60,8 +60,8 @@ class Climb:
         for directions, own in zip(self._directions, changed, strict=True):
             directions.start_near(own)
 
-    def trace_next_lines(self) -> Moves[list[list[PriceChange]]]:
-        """For each tariff, the best kinks along its next line, the best first."""
+    def trace_next_lines(self, most: int = KINKS_KEPT) -> Moves[list[PriceChange]]:
+        """The best kinks along each tariff's next line, so many of each at most."""
         tariffs, origin = self.tariffs, (yield from self.origin())
         directions = np.array(
             [own.next(prices) for own, prices in zip(self._directions, tariffs, strict=True)]
@@ -73,8 +73,8 @@ class Climb:
                 directions[tariff] != 0,
                 tariffs[tariff] + np.outer(line.steps, directions[tariff]),
             )
-            best = np.argsort(-line.gains)[:KINKS_KEPT]
-            kinks.append([PriceChange(float(line.gains[k]), tariff, moved, prices[k]) for k in best])
+            best = np.argsort(-line.gains)[:most]
+            kinks += [PriceChange(float(line.gains[k]), tariff, moved, prices[k]) for k in best]
         return kinks
 
     def follow(self, candidates: list[PriceChange]) -> Moves[None]:

@@ -78,8 +78,8 @@ class Search:
         return self.best.profit - NEARLY * abs(self.best.profit)
 
     def _line(self) -> Moves[None]:
-        lines = yield from self._climb.trace_next_lines()
-        yield from self._follow([kink for kinks in lines for kink in kinks])
+        kinks = yield from self._climb.trace_next_lines()
+        yield from self._follow(kinks)
 
     def _follow(self, candidates: list[PriceChange]) -> Moves[None]:
         """Whatever comes of them now, they are kept for the moves that let other prices adapt."""
@@ -141,8 +141,8 @@ class Search:
         detour = Climb(self._explorer, self._rng, rival)
         detour.look_only_near(self._climb.differences(rival))
         while detour.sweeping and detour.point.profit < self.best.profit - detour.least_gain:
-            lines = yield from detour.trace_next_lines()
-            yield from detour.follow([kink for kinks in lines for kink in kinks[:KINKS_TRIED]])
+            kinks = yield from detour.trace_next_lines(KINKS_TRIED)
+            yield from detour.follow(kinks)
         if detour.point is not rival:
             waiting = len(self._rivals)
             yield from self.consider(detour.point)
