@@ -4,16 +4,20 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from adg_agents import load_case
 
 CASES = Path(__file__).parent / "cases"
 FAULTS, WIDER_CASES = CASES / "faults", CASES / "wider"
 SHARED_CASES = Path(__file__).parents[2] / "shared" / "cases"
+REAL_DAYS = SHARED_CASES.parent / "real-days"
 OPTIMA = json.loads((CASES / "optima.json").read_text())
 WIDER = json.loads((WIDER_CASES / "expected.json").read_text())
 FEASIBLE = [name for name, optimum in OPTIMA.items() if optimum["status"] == "optimal"]
 TABLE_3 = [90, 40, 37, 37, 37, 35, 35, 41, 49, 76, 80, 85, 87, 80, 70, 65, 65, 80, 80, 85, 49, 37, 37, 37]
+
+on_real_days = pytest.mark.skipif(not REAL_DAYS.is_dir(), reason="the shared cases are not here")
 
 
 def stored(name):

@@ -23,6 +23,8 @@ from adg_agents.strategies.penalty.firmly import firmly
 from adg_agents.strategies.penalty.scale import Openings
 from adg_agents.strategies.penalty.search import Search
 
+# Where the quick pass starts. A glide gets nowhere from a high penalty, since its offers then move little.
+QUICK_PENALTY, QUICK_PENALTY_TO_GLIDE = 3.0, 1.3
 RESTARTS = 8
 PATIENCE_PER_PERIOD, LEAST_PATIENCE, MOST_PATIENCE = 150, 400, 1500
 # A move lasts until the last microgrid has answered it fully, so between these numbers moves get longer.
@@ -90,7 +92,8 @@ class Penalty(Strategy):
         """A quick descent, so that a short run has a fair agreement. Failing that, other starts."""
         band = explorer.rules.tariffs
         explorer.phase = "quick pass"
-        starts = [(clearing, 3.0), (band.cap, TIDYING_PENALTY), (band.floor, TIDYING_PENALTY)]
+        first = QUICK_PENALTY_TO_GLIDE if explorer.is_long else QUICK_PENALTY
+        starts = [(clearing, first), (band.cap, TIDYING_PENALTY), (band.floor, TIDYING_PENALTY)]
         starts += [(band.lawful(self.rng.uniform(band.floor, band.cap)), 2.0) for _ in range(RESTARTS)]
         for tariffs, penalty in starts:
             point = yield from descend(explorer, band.by_microgrid(tariffs), penalty, pace=QUICK)

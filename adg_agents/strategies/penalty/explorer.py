@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import nan
+from math import inf, nan
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from adg_agents.strategies.penalty.schedule_step import ScheduleStep
 
 # Replies remembered in all, where that leaves each microgrid enough.
 MEMORY = 3000
-# With more periods than this, offers are kept in a trust box.
+# With more periods than this, offers are kept in a trust box and descents glide.
 SHORT_HORIZON = 36
 
 
@@ -36,6 +36,7 @@ class Explorer:
     """Turns the case's units into its own and back, so that no tolerance depends on the case's.
 
     `rules` are in its own units. `tolerance` is, for each microgrid, the difference of costs that is none.
+    `agreed_profit` is that of the last proposal that was accepted.
     """
 
     def __init__(self, rules: Rules, openings: Openings, stand_on: Callable[[Replies], None]) -> None:
@@ -48,6 +49,7 @@ class Explorer:
         self.rules = rules.in_units(self.power_unit, self._price_unit)
         self.tolerance = SAME_COST * PRICE_SIZE * rules.periods * np.maximum(sizes / self.power_unit, 1.0)
         self.phase, self.regret, self.rounds = "clearing", nan, 0
+        self.agreed_profit = -inf
 
         count, length = len(rules.microgrids), rules.tariffs.length
         self._vast = np.maximum(vast, sizes) / self.power_unit
@@ -101,7 +103,7 @@ class Explorer:
         prices, amounts = point.prices * self._price_unit, point.amounts * self.power_unit
         replies = yield Proposal.of(prices, amounts, self.rules.periods)
         if replies.accepted:
-            self._last_agreed = replies
+            self._last_agreed, self.agreed_profit = replies, point.profit
             self._stand_on(replies)
         return replies.accepted
 

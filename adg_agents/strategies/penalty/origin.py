@@ -45,11 +45,18 @@ def origin_at(explorer: Explorer, point: Point) -> Moves[Origin]:
     return Origin(point.prices, point.prices + (tie_broken - point.prices) / TIE_BREAK, mean_cap_cost)
 
 
+def estimate_margins(explorer: Explorer, origin: Origin, tariffs: Array) -> Moves[Array]:
+    """What these tariffs would earn over the marginal costs, from one offer: [tariff, period]."""
+    band = explorer.rules.tariffs
+    prices = band.by_microgrid(tariffs)
+    amounts, _ = yield from explorer.best_replies(origin.tie_broken(prices))
+    margins = band.totals @ ((prices - origin.marginal_cost) * amounts).ravel()
+    margins -= (origin.mean_cap_cost * tariffs).ravel()
+    return np.reshape(margins, (band.count, -1, band.periods)).sum(axis=1)
+
+
 def estimate_gain(explorer: Explorer, origin: Origin, tariffs: Array) -> Moves[float]:
-    """What other tariffs would add to the profit, from one offer."""
-    margins = []
-    for prices in (origin.prices, explorer.rules.tariffs.by_microgrid(tariffs)):
-        amounts, _ = yield from explorer.best_replies(origin.tie_broken(prices))
-        margins.append(((prices - origin.marginal_cost) * amounts).sum())
-    before, after = margins
-    return float(after - before - (origin.mean_cap_cost * (tariffs - origin.prices[: len(tariffs)])).sum())
+    """What other tariffs would add to the profit."""
+    before = yield from estimate_margins(explorer, origin, origin.prices[: len(tariffs)])
+    after = yield from estimate_margins(explorer, origin, tariffs)
+    return float((after - before).sum())

@@ -43,8 +43,12 @@ class ScheduleStep(MixingLP):
 
     def weigh(self, prices: Array, share: float) -> None:
         """Count this share of the Disco's profit at these prices against the microgrids' costs."""
+        self.start_from(prices + share * (self._rules.wholesale_tariff - prices), share)
+
+    def start_from(self, base_prices: Array, share: float) -> None:
+        """Bill the microgrids at these prices, and count this share of what the Disco's variables cost."""
         self.box.place(share)
-        self._base_prices, self._share = prices + share * (self._rules.wholesale_tariff - prices), share
+        self._base_prices, self._share = base_prices, share
         self._model.set_costs(
             np.concatenate([self._own_costs(), self.box.costs(), self._reply_costs(self._owner, self._slot)])
         )

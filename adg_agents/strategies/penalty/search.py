@@ -6,13 +6,16 @@ from adg_agents.arrays import log_uniform
 from adg_agents.game.shaking import shaken
 from adg_agents.protocol.strategy import Moves
 from adg_agents.strategies.penalty.candidates import Candidates, PriceChange
-from adg_agents.strategies.penalty.climb import KINKS_TRIED, Climb
+from adg_agents.strategies.penalty.climb import KINKS_TRIED, TIDYING_PENALTY, Climb
 from adg_agents.strategies.penalty.explorer import Explorer, Point
+from adg_agents.strategies.penalty.patcher import Patcher
 from adg_agents.strategies.penalty.splicer import Splicer
 from adg_agents.strategies.penalty.stretches import with_stretches_moved
 
 # The share of the rounds that each move gets.
 SHARES = {"line": 4, "near miss": 3, "hold": 1, "stretch": 7, "shake": 12, "detour": 3}
+# On a long horizon a descent takes a hundred rounds, so only moves that try many periods at once get many.
+LONG_SHARES = {"patch": 12, "line": 2, "stretch": 7, "shake": 12}
 # A point that earns this share less than the best is still worth climbing from.
 NEARLY = 0.02
 
@@ -22,10 +25,12 @@ class Search:
         self._explorer, self._band, self._rng = explorer, explorer.rules.tariffs, rng
         self._climb = Climb(explorer, rng, first, explorer.propose)
         self._splicer = Splicer(explorer, self._climb)
+        self._patcher = Patcher(explorer, self._climb, rng)
         self._near_misses, self._to_hold = Candidates(), Candidates()
         self._rivals: list[Point] = []
         self._seen: set[int] = set()
-        self._spent = dict.fromkeys(SHARES, 0)
+        self._shares = LONG_SHARES if explorer.is_long else SHARES
+        self._spent = dict.fromkeys(self._shares, 0)
 
     @property
     def best(self) -> Point:
@@ -40,6 +45,7 @@ class Search:
         """Make the move that is furthest behind its share."""
         self._rivals = [rival for rival in self._rivals if rival.profit > self._worth_a_climb]
         moves = {
+            "patch": (self._patch, True),
             "line": (self._line, True),
             "near miss": (self._near_miss, bool(self._near_misses)),
             "hold": (self._hold, bool(self._to_hold)),
@@ -47,8 +53,8 @@ class Search:
             "shake": (self._shake, True),
             "detour": (self._detour, bool(self._rivals)),
         }
-        ready = [name for name, (_, is_ready) in moves.items() if is_ready]
-        name = min(ready, key=lambda name: (self._spent[name] + 1) / SHARES[name])
+        ready = [name for name in self._shares if moves[name][1]]
+        name = min(ready, key=lambda name: (self._spent[name] + 1) / self._shares[name])
         self._explorer.phase, before = name, self._explorer.rounds
         yield from moves[name][0]()
         self._spent[name] += max(self._explorer.rounds - before, 1)
@@ -76,6 +82,15 @@ class Search:
     @property
     def _worth_a_climb(self) -> float:
         return self.best.profit - NEARLY * abs(self.best.profit)
+
+    def _patch(self) -> Moves[None]:
+        """For as long as that gains."""
+        patched = None
+        while patched is not self.best:
+            self._explorer.phase, patched = "patch", self.best
+            if (start := (yield from self._patcher.patched())) is not None:
+                point = yield from self._climb.descend_from(start, TIDYING_PENALTY, -np.inf)
+                yield from self.consider(point)
 
     def _line(self) -> Moves[None]:
         kinks = yield from self._climb.trace_next_lines()

@@ -12,6 +12,8 @@ from adg_agents.lp.program import LinearProgram
 from adg_agents.lp.tolerances import ROUNDING
 
 FIRST_RADIUS = 4.0
+# Where a descent starts far from the last offer, the box is at least this share of that distance wide.
+AFTER_A_JUMP = 0.1
 # A radius grows while its dual presses the same side, and shrinks when it turns back or comes to rest.
 GROWTH, AFTER_A_TURN, AT_REST = 1.4, 0.5, 0.9
 # Where it presses although the replies hold no news, the box is only in the way.
@@ -34,6 +36,9 @@ class NoBox:
         return np.zeros(0)
 
     def place(self, reach: float, centre: Array | None = None) -> None:
+        pass
+
+    def loosen(self) -> None:
         pass
 
     def follow(self, duals: Array, give: Array) -> None:
@@ -67,8 +72,15 @@ class TrustBox(NoBox):
 
     def place(self, reach: float, centre: Array | None = None) -> None:
         """Begin a step whose moves are of this size. Without a centre, the duals scale with it."""
-        self._centre = self._centre * (reach / self._reach) if centre is None else centre
-        self._reach = reach
+        if centre is None:
+            centre = self._centre * (reach / self._reach)
+        elif self._centre.any():
+            self._radius = np.maximum(self._radius, AFTER_A_JUMP * np.abs(centre - self._centre) / reach)
+        self._centre, self._reach = centre, reach
+
+    def loosen(self) -> None:
+        """Undo the shrinking of the last descent."""
+        self._radius = np.maximum(self._radius, FIRST_RADIUS)
 
     def follow(self, duals: Array, give: Array) -> None:
         """Move to a solution. `give` are the values of its columns."""

@@ -1,0 +1,40 @@
+"""How a descent begins on a long horizon: the penalty rises every turn, and one schedule step closes it.
+
+With so many prices a step is far from settled after a few offers. A turn's value is then mostly noise, and
+cannot say when the turns have stalled.
+"""
+
+from adg_agents.arrays import Array
+from adg_agents.protocol.strategy import Moves
+from adg_agents.strategies.penalty.explorer import Explorer, Point
+from adg_agents.strategies.penalty.turn import take_turn
+
+OFFERS_A_STEP, OFFERS_TO_CLOSE = 2, 100
+LAST_PENALTY = 30.0
+# The share of its margin that the Disco gives up, so that ties fall its way although the prices are rough.
+DISCOUNT = 1 / 300
+
+
+def glide(explorer: Explorer, prices: Array, penalty: float, growth: float) -> Moves[Array]:
+    """The prices at its end. `growth` is that of the penalty's excess over 1."""
+    excess, spare = penalty - 1, 0
+    while penalty < LAST_PENALTY:
+        excess *= growth
+        penalty = min(1 + excess, LAST_PENALTY)
+        turn = yield from take_turn(explorer, prices, penalty, OFFERS_A_STEP, OFFERS_A_STEP + spare)
+        # Where no limit binds, one offer confirms the schedules, and the prices can have the other.
+        prices, spare = turn.prices, int(turn.schedules_confirmed)
+    return prices
+
+
+def agreement_near(explorer: Explorer, prices: Array) -> Moves[Point | None]:
+    """A confirmed schedule step's mixes are best replies at its own prices, which need only be lawful."""
+    rules, step = explorer.rules, explorer.schedule_step
+    band = rules.tariffs
+    discounted = band.lawful((prices + DISCOUNT * (rules.wholesale_tariff - prices))[: band.count])
+    step.start_from(band.by_microgrid(discounted), DISCOUNT)
+    supporting, confirmed = yield from explorer.settle(step, OFFERS_TO_CLOSE)
+    amounts, _ = step.schedule()
+    if confirmed and rules.allows(supporting, amounts):
+        return Point(supporting, amounts, rules.profit_on(supporting, amounts))
+    return None
