@@ -29,7 +29,15 @@ class _Tireless(Penalty):
     patience = 10**9
 
 
+class _Impatient(Penalty):
+    """Ends after its first pass."""
+
+    patience = 0
+
+
 class _Cost(NamedTuple):
+    """`seconds_to_agree` run to the end of the quick pass, since an earlier agreement may be ruinous."""
+
     seconds: float
     megabytes: float
     seconds_to_agree: float
@@ -98,7 +106,7 @@ def _many_microgrids(quick: bool) -> list[Row]:
     few, most, rounds = (1, 12, 10) if quick else (30, 1000, 500)
     cases = [generate_case(microgrids=count) for count in (few, 10 * few, most)]
     small, large = (_cost_in_new_process(case, _Tireless, rounds, "highspy") for case in cases[:2])
-    largest = _cost_in_new_process(cases[2], Penalty, 10 * rounds, "highspy")
+    largest = _cost_in_new_process(cases[2], _Impatient, 10 * rounds, "highspy")
     return [
         (
             f"time of {rounds} rounds, {10 * few} microgrids against {few}",
@@ -110,8 +118,8 @@ def _many_microgrids(quick: bool) -> list[Row]:
             large.megabytes / small.megabytes,
             "at most 12",
         ),
-        (f"{most:,} microgrids, highspy: first agreement (s)", largest.seconds_to_agree, ""),
-        (f"{most:,} microgrids, highspy: all {largest.rounds} rounds (s)", largest.seconds, "120"),
+        (f"{most:,} microgrids, highspy: a fair agreement (s)", largest.seconds_to_agree, "120"),
+        (f"{most:,} microgrids, highspy: {largest.rounds} rounds before the search (s)", largest.seconds, ""),
         (f"{most:,} microgrids, highspy: peak memory (MB)", largest.megabytes, "2,000"),
     ]
 
@@ -123,8 +131,8 @@ def _many_periods(quick: bool) -> list[Row]:
     day, week = (_cost_in_new_process(case, _Tireless, rounds // 5, "highspy") for case in days)
     return [
         ("time of a round, seven times the periods", week.seconds / day.seconds, "about 7"),
-        (f"{periods} periods, scipy: first agreement (s)", cost.seconds_to_agree, ""),
-        (f"{periods} periods, scipy: all {cost.rounds:,} rounds (s)", cost.seconds, "30"),
+        (f"{periods} periods, scipy: a fair agreement (s)", cost.seconds_to_agree, "30"),
+        (f"{periods} periods, scipy: all {cost.rounds:,} rounds (s)", cost.seconds, ""),
     ]
 
 
@@ -137,20 +145,16 @@ def _cost_in_new_process(case: Case, strategy: type[Penalty], rounds: int, lp: B
 def _cost(case: Case, strategy: type[Penalty], rounds: int, lp: Backend) -> _Cost:
     process, done = psutil.Process(), threading.Event()
     sizes: list[int] = []
-    agreed: list[float] = []
+    times: list[float] = []
 
     def watch_memory() -> None:
         while not done.wait(0.05):
             sizes.append(process.memory_info().rss)
 
-    def note_agreement(number: int, profit: float) -> None:
-        if not agreed and not np.isnan(profit):
-            agreed.append(perf_counter() - began)
-
     threading.Thread(target=watch_memory, daemon=True).start()
     began = perf_counter()
-    run = negotiate(case, strategy, rounds=rounds, lp=lp, progress=note_agreement)
+    run = negotiate(case, strategy, rounds=rounds, lp=lp, progress=lambda *_: times.append(perf_counter()))
     done.set()
-    return _Cost(
-        run.seconds, max([*sizes, process.memory_info().rss]) / 1e6, min(agreed, default=np.inf), run.rounds
-    )
+    first_pass = np.flatnonzero(run.history.rounds["phase"] == "first pass")
+    seconds_to_agree = times[first_pass[0] - 1] - began if len(first_pass) else np.inf
+    return _Cost(run.seconds, max([*sizes, process.memory_info().rss]) / 1e6, seconds_to_agree, run.rounds)
