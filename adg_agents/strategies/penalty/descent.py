@@ -30,7 +30,7 @@ class Pace(NamedTuple):
 
 QUICK, CAREFUL = Pace(3.0, 3, 1.11, hasty=True), Pace(1.2, 3, 1.07)
 # Once much is remembered, a rough step on what is known gets further for its rounds than a confirmed one.
-SEARCHING = Pace(1.5, 1, 1.12, frugal=True)
+SEARCHING = Pace(1.5, 1, 1.07, frugal=True)
 OFFERS_TO_CONFIRM, OFFERS_TO_CLEAR, OFFERS_TO_CLEAR_IN_A_BOX = 40, 30, 15
 # Past this penalty little is left to trade off, so it may rise fast. But a step must then be confirmed before
 # the next, since prices that a rough step has thrown off will not come back.

@@ -9,7 +9,7 @@ from adg_agents.protocol.strategy import Moves
 from adg_agents.strategies.penalty.explorer import Explorer, Point
 from adg_agents.strategies.penalty.turn import take_turn
 
-OFFERS_A_STEP, OFFERS_TO_CLOSE = 2, 100
+OFFERS_A_STEP, OFFERS_TO_CLOSE = 2, 200
 LAST_PENALTY = 30.0
 # The share of its margin that the Disco gives up, so that ties fall its way although the prices are rough.
 DISCOUNT = 1 / 300

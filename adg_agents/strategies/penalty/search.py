@@ -14,8 +14,8 @@ from adg_agents.strategies.penalty.stretches import with_stretches_moved
 
 # The share of the rounds that each move gets.
 SHARES = {"line": 4, "near miss": 3, "hold": 1, "stretch": 7, "shake": 12, "detour": 3}
-# On a long horizon a descent takes a hundred rounds, so only moves that try many periods at once get many.
-LONG_SHARES = {"patch": 12, "line": 2, "stretch": 7, "shake": 12}
+# On a long horizon, patches try many periods at once, and a detour has too many prices to trace.
+LONG_SHARES = {"patch": 6, "line": 2, "near miss": 3, "hold": 2, "stretch": 7, "shake": 12}
 # A point that earns this share less than the best is still worth climbing from.
 NEARLY = 0.02
 
