@@ -8,7 +8,7 @@ from adg_agents.strategies.penalty.candidates import PriceChange
 from adg_agents.strategies.penalty.climb import Climb
 from adg_agents.strategies.penalty.explorer import Explorer
 from adg_agents.strategies.penalty.origin import Origin, estimate_margins
-from adg_agents.strategies.penalty.patches import draw_patches
+from adg_agents.strategies.penalty.patches import Patch, draw_patches
 
 # An agreement costs a hundred rounds or more on a long horizon, so many offers come before each.
 OFFERS = 40
@@ -30,17 +30,19 @@ class Patcher:
         least_gain = max(climb.least_gain, LEAST_GAIN * abs(climb.point.profit))
         margins = first = yield from estimate_margins(self._explorer, origin, tariffs)
         for _ in range(OFFERS):
-            for change in (yield from self._promising(origin, tariffs, margins, least_gain)):
+            # A flat or a fixed tariff has none.
+            if not (patches := draw_patches(self._explorer.rules.tariffs, tariffs, self._rng)):
+                break
+            for change in (yield from self._promising(patches, origin, tariffs, margins, least_gain)):
                 alone = yield from estimate_margins(self._explorer, origin, change.applied_to(tariffs))
                 if alone.sum() > margins.sum() + least_gain:
                     tariffs, margins = change.applied_to(tariffs), alone
         return None if margins is first else tariffs
 
     def _promising(
-        self, origin: Origin, tariffs: Array, margins: Array, least_gain: float
+        self, patches: list[Patch], origin: Origin, tariffs: Array, margins: Array, least_gain: float
     ) -> Moves[list[PriceChange]]:
-        """Of one offer's patches, the new ones that gained most in their own windows."""
-        patches = draw_patches(self._explorer.rules.tariffs, tariffs, self._rng)
+        """Offers all together, and gives the new ones that gained most in their own windows."""
         for patch in patches:
             tariffs = patch.change.applied_to(tariffs)
         gains = (yield from estimate_margins(self._explorer, origin, tariffs)) - margins
