@@ -48,13 +48,14 @@ def xlsb(path, last_row, last_column):
 
     book = record(156, bytes(8) + text("rId1") + text("Data")) + record(144) + record(157) + record(132)
     cells = cell(0, 0, 41) + cell(last_row, last_column, 38)
+    sheet = record(129) + record(148, bytes(16)) + record(145) + cells + record(146) + record(130)
     link = f'<Relationship Id="rId1" Type="{SPREADSHEET}/worksheet" Target="worksheets/sheet1.bin"/>'
     main = f'<Relationship Id="rId1" Type="{SPREADSHEET}/officeDocument" Target="xl/workbook.bin"/>'
     members = {
         "_rels/.rels": f"<Relationships>{main}</Relationships>",
         "xl/workbook.bin": book,
         "xl/_rels/workbook.bin.rels": f"<Relationships>{link}</Relationships>",
-        "xl/worksheets/sheet1.bin": record(148, bytes(16)) + record(145) + cells + record(146),
+        "xl/worksheets/sheet1.bin": sheet,
     }
     return archive(path, members)
 
