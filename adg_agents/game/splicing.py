@@ -44,7 +44,7 @@ def splices(rules: Rules, best: Trade, other: Trade, least_gain: float) -> Itera
     band = rules.tariffs
 
     def by_period(of_amounts: Array) -> Array:
-        return np.reshape(band.totals @ of_amounts.ravel(), (band.count, -1, band.periods)).sum(axis=1)
+        return band.by_period(band.totals @ of_amounts.ravel())
 
     margins = [(trade.prices - rules.wholesale_tariff) * trade.amounts for trade in (other, best)]
     gains, unlike = by_period(margins[0] - margins[1]), by_period(np.abs(other.amounts - best.amounts))

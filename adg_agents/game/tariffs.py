@@ -140,6 +140,10 @@ class Tariffs:
         """A row of prices for each microgrid, from one tariff or from a row each."""
         return np.broadcast_to(prices, (self.microgrids, self.length))
 
+    def by_period(self, of_prices: Array) -> Array:
+        """From a value for each price of the flattened tariffs to each period's sum: [tariff, period]."""
+        return np.reshape(of_prices, (self.count, -1, self.periods)).sum(axis=1)
+
     def joined(self, prices: Array, buyback_prices: Array | None = None) -> Array:
         """Tariffs from their series. The buyback price is the lowest lawful one unless it is given."""
         if not self.two_prices:

@@ -26,14 +26,15 @@ class PriceChange:
 
 
 class Tried:
-    """The tariffs that a move has started from."""
+    """The tariffs that a move has tried. Those that agree to so many decimals count as the same."""
 
-    def __init__(self) -> None:
+    def __init__(self, decimals: int = 5) -> None:
+        self._decimals = decimals
         self._keys: set[int] = set()
 
     def add(self, tariffs: Array) -> bool:
         """True if they are new."""
-        key = hash(tariffs.round(5).tobytes())
+        key = hash(tariffs.round(self._decimals).tobytes())
         is_new = key not in self._keys
         self._keys.add(key)
         return is_new

@@ -52,7 +52,7 @@ def estimate_margins(explorer: Explorer, origin: Origin, tariffs: Array) -> Move
     amounts, _ = yield from explorer.best_replies(origin.tie_broken(prices))
     margins = band.totals @ ((prices - origin.marginal_cost) * amounts).ravel()
     margins -= (origin.mean_cap_cost * tariffs).ravel()
-    return np.reshape(margins, (band.count, -1, band.periods)).sum(axis=1)
+    return band.by_period(margins)
 
 
 def estimate_gain(explorer: Explorer, origin: Origin, tariffs: Array) -> Moves[float]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from adg_agents.arrays import Array
 from adg_agents.protocol.strategy import Moves
-from adg_agents.strategies.penalty.candidates import PriceChange
+from adg_agents.strategies.penalty.candidates import PriceChange, Tried
 from adg_agents.strategies.penalty.climb import Climb
 from adg_agents.strategies.penalty.explorer import Explorer
 from adg_agents.strategies.penalty.origin import Origin, estimate_margins
@@ -21,7 +21,7 @@ LEAST_GAIN = 1e-5
 class Patcher:
     def __init__(self, explorer: Explorer, climb: Climb, rng: np.random.Generator) -> None:
         self._explorer, self._climb, self._rng = explorer, climb, rng
-        self._tried: set[int] = set()
+        self._tried = Tried(decimals=3)
 
     def patched(self) -> Moves[Array | None]:
         """The climb's tariffs with every patch that seemed to gain, or None if none did."""
@@ -51,9 +51,6 @@ class Patcher:
         return [change for gain, change in best if gain > least_gain and self._is_new(change)]
 
     def _is_new(self, change: PriceChange) -> bool:
-        key = hash(
-            (change.tariff, change.changed.tobytes(), change.values[change.changed].round(3).tobytes())
-        )
-        is_new = key not in self._tried
-        self._tried.add(key)
-        return is_new
+        """Whatever the prices that it leaves alone have become."""
+        blank = np.full(self._climb.tariffs.shape, np.inf)
+        return self._tried.add(change.applied_to(blank))
