@@ -17,15 +17,16 @@ from adg_agents.protocol.messages import Offer
 from adg_agents.protocol.parameters import About
 from adg_agents.protocol.strategy import Moves, Strategy
 from adg_agents.strategies.penalty.climb import TIDYING_PENALTY
-from adg_agents.strategies.penalty.descent import CAREFUL, QUICK, clearing_prices, descend
+from adg_agents.strategies.penalty.descent import HIGH_PENALTY, QUICK, clearing_prices, descend
 from adg_agents.strategies.penalty.explorer import Explorer, Point
 from adg_agents.strategies.penalty.firmly import firmly
+from adg_agents.strategies.penalty.glide import glide
 from adg_agents.strategies.penalty.scale import Openings
 from adg_agents.strategies.penalty.search import Search
 
 # Where the quick pass starts. A glide gets nowhere from a high penalty, since its offers then move little.
-QUICK_PENALTY, QUICK_PENALTY_TO_GLIDE = 3.0, 1.3
-RESTARTS = 8
+QUICK_PENALTY = 1.3
+RESTARTS, PENALTY_TO_RESTART = 8, 2.0
 PATIENCE_PER_PERIOD, LEAST_PATIENCE, MOST_PATIENCE = 150, 400, 1500
 # A move lasts until the last microgrid has answered it fully, so between these numbers moves get longer.
 FEW_MICROGRIDS, MANY_MICROGRIDS = 3, 12
@@ -66,7 +67,10 @@ class Penalty(Strategy):
             return
         search = Search(explorer, self.rng, first)
         explorer.phase = "first pass"
-        point = yield from descend(explorer, clearing, self.first_penalty, pace=CAREFUL)
+        explorer.use_box(True)
+        prices = yield from glide(explorer, clearing, self.first_penalty)
+        explorer.use_box(False)
+        point = yield from descend(explorer, prices, HIGH_PENALTY)
         explorer.stand_on_agreements()
         yield from search.consider(point)
 
@@ -92,9 +96,14 @@ class Penalty(Strategy):
         """A quick descent, so that a short run has a fair agreement. Failing that, other starts."""
         band = explorer.rules.tariffs
         explorer.phase = "quick pass"
-        first = QUICK_PENALTY_TO_GLIDE if explorer.is_long else QUICK_PENALTY
-        starts = [(clearing, first), (band.cap, TIDYING_PENALTY), (band.floor, TIDYING_PENALTY)]
-        starts += [(band.lawful(self.rng.uniform(band.floor, band.cap)), 2.0) for _ in range(RESTARTS)]
+        point = yield from descend(explorer, clearing, QUICK_PENALTY, pace=QUICK)
+        if point and (yield from explorer.propose(point)):
+            return point
+        explorer.use_box(False)
+        starts = [(clearing, PENALTY_TO_RESTART), (band.cap, TIDYING_PENALTY), (band.floor, TIDYING_PENALTY)]
+        starts += [
+            (band.lawful(self.rng.uniform(band.floor, band.cap)), PENALTY_TO_RESTART) for _ in range(RESTARTS)
+        ]
         for tariffs, penalty in starts:
             point = yield from descend(explorer, band.by_microgrid(tariffs), penalty, pace=QUICK)
             if point and (yield from explorer.propose(point)):

@@ -21,7 +21,7 @@ from adg_agents.strategies.penalty.schedule_step import ScheduleStep
 
 # Replies remembered in all, where that leaves each microgrid enough.
 MEMORY = 3000
-# With more periods than this, offers are kept in a trust box and descents glide.
+# With more periods than this, every descent glides within a trust box; else only the quick and first pass.
 SHORT_HORIZON = 36
 
 
@@ -59,12 +59,20 @@ class Explorer:
             (kept,) = np.nonzero(np.abs(amounts).max(axis=1) <= self._vast)
             self.memory.add(kept, amounts[kept], own_cost[kept])
         self.is_long = rules.periods > SHORT_HORIZON
-        self.schedule_step = ScheduleStep(self.rules, self.memory, self.tolerance, self.is_long)
-        self.price_step = PriceStep(self.rules.tariffs, self.memory, self.tolerance, self.is_long)
+        self._make_steps(boxed=True)
         self._least_costs: dict[int, Array] = {}
         self._stand_on, self._stands_on_turns = stand_on, True
         self._heard: dict[int, Replies] = {}
         self._last_heard = self._last_agreed = openings.floor
+
+    def use_box(self, boxed: bool) -> None:
+        """A long horizon never leaves it. On a short one, the replies soon cover every direction."""
+        if boxed != self.is_boxed and not self.is_long:
+            self._make_steps(boxed)
+
+    def loosen_boxes(self) -> None:
+        self.schedule_step.box.loosen()
+        self.price_step.box.loosen()
 
     def ask(self, prices: Array) -> Moves[bool]:
         """Make sure that the best replies to these prices are remembered; True if any of them is news."""
@@ -115,6 +123,11 @@ class Explorer:
         """From now on a descent's turns are probes."""
         self._stands_on_turns = False
         self._stand_on(self._last_agreed)
+
+    def _make_steps(self, boxed: bool) -> None:
+        self.is_boxed = boxed
+        self.schedule_step = ScheduleStep(self.rules, self.memory, self.tolerance, boxed)
+        self.price_step = PriceStep(self.rules.tariffs, self.memory, self.tolerance, boxed)
 
     def _in_own_units(self, replies: Replies) -> tuple[Array, Array]:
         return replies.amounts / self.power_unit, replies.own_cost / self._money_unit

@@ -1,27 +1,33 @@
-"""How a descent begins on a long horizon: the penalty rises every turn, and one schedule step closes it.
+"""How a descent begins in the trust box: the penalty rises every turn, and one schedule step closes it.
 
-With so many prices a step is far from settled after a few offers. A turn's value is then mostly noise, and
-cannot say when the turns have stalled.
+With many prices and few replies, a step is far from settled after a few offers. A turn's value is then mostly
+noise, and cannot say when the turns have stalled.
 """
 
 from adg_agents.arrays import Array
+from adg_agents.game.penalties import Penalties
 from adg_agents.protocol.strategy import Moves
 from adg_agents.strategies.penalty.explorer import Explorer, Point
 from adg_agents.strategies.penalty.turn import take_turn
 
 OFFERS_A_STEP, OFFERS_TO_CLOSE = 2, 200
 LAST_PENALTY = 30.0
+# Of the penalty's excess over 1, in each turn. A short horizon needs only half the turns.
+GROWTH, HASTY_GROWTH = 1.07, 1.13
 # The share of its margin that the Disco gives up, so that ties fall its way although the prices are rough.
 DISCOUNT = 1 / 300
 
 
-def glide(explorer: Explorer, prices: Array, penalty: float, growth: float) -> Moves[Array]:
-    """The prices at its end. `growth` is that of the penalty's excess over 1."""
+def glide(explorer: Explorer, prices: Array, penalty: float, hasty: bool = False) -> Moves[Array]:
+    """The prices at its end."""
+    explorer.loosen_boxes()
+    growth = (HASTY_GROWTH if hasty else GROWTH) ** (1 if explorer.is_long else 2)
     excess, spare = penalty - 1, 0
     while penalty < LAST_PENALTY:
         excess *= growth
         penalty = min(1 + excess, LAST_PENALTY)
-        turn = yield from take_turn(explorer, prices, penalty, OFFERS_A_STEP, OFFERS_A_STEP + spare)
+        penalties = Penalties(penalty, len(explorer.rules.microgrids))
+        turn = yield from take_turn(explorer, prices, penalties, OFFERS_A_STEP, OFFERS_A_STEP + spare)
         # Where no limit binds, one offer confirms the schedules, and the prices can have the other.
         prices, spare = turn.prices, int(turn.schedules_confirmed)
     return prices

@@ -35,13 +35,14 @@ class MixingLP:
 
     Only a few replies are columns at a time. Others are recalled from memory when they would lower the cost,
     so a round costs the same however many came before. A reply costs its own cost and its bill at
-    `_base_prices`.
+    `_base_prices`, times its owner's `_cost_weights`.
     """
 
     def __init__(self, memory: Memory, tolerance: Array, boxed: bool) -> None:
         self._memory, self._tolerance = memory, tolerance
         self._count = len(tolerance)
         self._base_prices: Array = np.zeros_like(memory.amounts[:, 0])
+        self._cost_weights: Array = np.ones(self._count)
         self._owner, self._slot, self._last_used = np.zeros((3, 0), np.intp)
         self._is_column = np.zeros(memory.own_cost.shape, bool)
         self._solves = 0
@@ -82,8 +83,8 @@ class MixingLP:
             solution = self._model.solution()
             self._values, duals = solution.values, solution.row_duals
             shift = self._to_prices @ duals[: self._own_rows]
-            self._prices = self._base_prices + shift.reshape(self._count, -1)
-            self._mix_costs = duals[self._own_rows :]
+            self._prices = self._base_prices + shift.reshape(self._count, -1) / self._cost_weights[:, None]
+            self._mix_costs = duals[self._own_rows :] / self._cost_weights
             owner, slot = self._cheaper_replies()
             # A long horizon's LP is dear, and in a box the next offer's solve can take in what is left.
             if not len(owner) or self._boxed:
@@ -111,7 +112,7 @@ class MixingLP:
 
     def _reply_costs(self, owner: Indices, slot: Indices) -> Array:
         bills = np.einsum("kt,kt->k", self._memory.amounts[owner, slot], self._base_prices[owner])
-        return np.asarray(self._memory.own_cost[owner, slot] + bills)
+        return np.asarray(self._cost_weights[owner] * (self._memory.own_cost[owner, slot] + bills))
 
     def _add_columns(self, owner: Indices, slot: Indices) -> None:
         if not len(owner):

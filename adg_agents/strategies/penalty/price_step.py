@@ -19,14 +19,19 @@ class PriceStep(MixingLP):
         self._tariffs = tariffs
         self._build(tariffs.band_dual(), tariffs.totals)
 
-    def aim_at(self, amounts: Array) -> None:
-        totals = self._tariffs.totals @ amounts.ravel()
+    def aim_at(self, amounts: Array, weights: Array | float = 1.0) -> None:
+        """Each microgrid's mix is scaled by its weight, and so is its least cost."""
+        totals = np.concatenate([self._tariffs.totals @ amounts.ravel(), np.full(self._count, weights)])
         self._model.set_row_bounds(totals, totals)
 
-    def weigh(self, amounts: Array, share: float, prices: Array) -> None:
+    def weigh(self, amounts: Array, share: float, prices: Array, weights: Array | float = 1.0) -> None:
         """Count this share of the bill for these amounts as profit, and go on from these prices."""
-        self.aim_at(amounts * (1 - share))
+        self.aim_at(amounts * (np.reshape(weights, (-1, 1)) - share), weights)
         self.box.place(share, -self._tariffs.lawful(prices[: self._tariffs.count]).ravel())
+
+    def make_room_for(self, moves: Array) -> None:
+        """The prices may have to move as far as any microgrid needs, which is a row of these for each."""
+        self.box.widen_for(np.abs(moves).reshape(-1, self._tariffs.cap.size).max(axis=0))
 
     def confine(self, floor: Array, cap: Array) -> None:
         """Keep the prices within this band from now on. Some lawful ones must lie in it."""

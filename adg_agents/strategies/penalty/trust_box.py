@@ -1,8 +1,8 @@
-"""Keeping each offer near the last, on a long horizon.
+"""Keeping each offer near the last.
 
 The Disco's LPs know the microgrids only by the replies so far. Left alone, they send every price that no
-reply yet speaks against to the end of its band, and on a week that takes thousands of rounds to wear off.
-In a box each price feels its own way, and all do so in the same rounds.
+reply yet speaks against to the end of its band. That takes a hundred rounds to wear off on a day, and
+thousands on a week. In a box each price feels its own way, and all do so in the same rounds.
 """
 
 import numpy as np
@@ -25,7 +25,7 @@ MOST_GIVE = 1e7
 
 
 class NoBox:
-    """On a short horizon the remembered replies soon cover every direction, and a box only holds back."""
+    """Once the remembered replies cover every direction, a box only holds back."""
 
     presses = False  # whether it held some dual back in the last solve
 
@@ -39,6 +39,9 @@ class NoBox:
         pass
 
     def loosen(self) -> None:
+        pass
+
+    def widen_for(self, moves: Array) -> None:
         pass
 
     def follow(self, duals: Array, give: Array) -> None:
@@ -81,6 +84,10 @@ class TrustBox(NoBox):
     def loosen(self) -> None:
         """Undo the shrinking of the last descent."""
         self._radius = np.maximum(self._radius, FIRST_RADIUS)
+
+    def widen_for(self, moves: Array) -> None:
+        """Two solves can then make them."""
+        self._radius = np.maximum(self._radius, moves / 2 / self._reach)
 
     def follow(self, duals: Array, give: Array) -> None:
         """Move to a solution. `give` are the values of its columns."""

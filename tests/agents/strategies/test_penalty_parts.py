@@ -11,7 +11,6 @@ import pytest
 from adg import Replies
 from adg_agents.game.rules import Rules
 from adg_agents.strategies.penalty.candidates import Candidates, PriceChange
-from adg_agents.strategies.penalty.descent import escaped
 from adg_agents.strategies.penalty.directions import Directions
 from adg_agents.strategies.penalty.kinks import Heard, KinkFinder, Ray
 from adg_agents.strategies.penalty.lines import band_ends
@@ -147,7 +146,32 @@ def test_a_reply_is_vast_beside_what_the_market_can_take():
     assert (vast, typical_sizes(openings, vast).tolist()) == (3 * VAST_REPLY, [4])
 
 
-def test_a_stuck_descent_moves_the_price_that_a_limit_overrules():
-    band = replace(rules_of(3).tariffs, microgrids=2)
-    prices, supporting = np.full((2, 3), 50.0), np.array([[50.1, 50, 50], [50, 56, 49.9]])
-    assert escaped(band, prices, supporting, reach=2).tolist() == [[50, 62, 50]] * 2
+def two_microgrids():
+    """The second needs 5 MW, and can make them all at 55."""
+    rules, memory = rules_of(import_limit=7), Memory(2, 1, 10)
+    for amounts, own_cost in [([3, 5], [0, 0]), ([1, 0], [120, 275])]:
+        memory.add(np.arange(2), np.array(amounts, float)[:, None], np.array(own_cost, float))
+    return replace(rules.tariffs, microgrids=2), memory
+
+
+@pytest.mark.parametrize(("weights", "price"), [([1, 1], 55), ([3, 1], 60)])
+def test_the_price_step_goes_to_the_kink_of_the_microgrid_that_weighs_more(weights, price):
+    # From 55 to 60, the first one's regret falls by 2 for each unit of price, and the second one's rises by 5.
+    step = PriceStep(*two_microgrids(), np.full(2, 1e-9))
+    step.weigh(np.array([[1.0], [5.0]]), 0.0, np.full((2, 1), 50.0), np.array(weights, float))
+    assert step.solve()[0, 0] == pytest.approx(price)
+
+
+@pytest.mark.parametrize(
+    ("weights", "amounts", "prices"), [([1, 1], [3, 4], [55, 55]), ([1, 3], [2, 5], [60, 50 + 10 / 3])]
+)
+def test_the_schedule_step_cuts_the_microgrid_whose_weighted_regret_is_least(weights, amounts, prices):
+    # At 50, a MW less costs the first 10 and the second 5. One MW must go.
+    case = one_microgrid([50], {"import_limit": 7})
+    case = case.model_copy(
+        update={"microgrids": [*case.microgrids, case.microgrids[0].model_copy(update={"name": "B"})]}
+    )
+    step = ScheduleStep(Rules.of(case), two_microgrids()[1], np.full(2, 1e-9))
+    step.weigh(np.full((2, 1), 50.0), 0.01, np.array(weights, float))
+    assert step.solve().ravel() == pytest.approx(prices)
+    assert step.schedule()[0].ravel() == pytest.approx(amounts)
