@@ -126,6 +126,7 @@ class Explorer:
 
     def _make_steps(self, boxed: bool) -> None:
         self.is_boxed = boxed
+        self.memory.in_use[:] = 0  # the earlier steps hold no slots any more
         self.schedule_step = ScheduleStep(self.rules, self.memory, self.tolerance, boxed)
         self.price_step = PriceStep(self.rules.tariffs, self.memory, self.tolerance, boxed)
 
