@@ -35,6 +35,28 @@ def one_microgrid(wholesale_price, disco=(), step_hours=1, **microgrid):
     )
 
 
+def behind_a_weak_line():
+    """The farm's line holds only from a price of 70, where its generator starts. The town's starts at 50.
+
+    At 70 the Disco sells 2 MW to each, and earns 240. At the cap it sells 3 MW, and earns 210.
+    """
+
+    def microgrid(name, demand, power, cost):
+        generators = [{"cost": cost, "max_power": power}]
+        return {"name": name, "bus": name, "demand": demand, "exchange_limit": 20, "generators": generators}
+
+    line = {"from": "root", "resistance": 0.01, "reactance": 0.01}
+    lines = [line | {"to": "farm", "rating": 2}, line | {"to": "town"}]
+    return load_case(
+        {
+            "name": "test",
+            "disco": {"wholesale_price": [10], "price_cap": 80, "import_limit": 50},
+            "microgrids": [microgrid("farm", 3, 2, 70), microgrid("town", 10, 8, 50)],
+            "feeder": {"base_kv": 20, "root": "root", "lines": lines},
+        }
+    )
+
+
 def rescaled(value, power, price, key=""):
     """A case's mapping with all prices multiplied, and all powers but the limits of 1e9."""
     if isinstance(value, dict):

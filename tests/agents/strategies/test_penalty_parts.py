@@ -146,18 +146,18 @@ def test_a_reply_is_vast_beside_what_the_market_can_take():
     assert (vast, typical_sizes(openings, vast).tolist()) == (3 * VAST_REPLY, [4])
 
 
-def two_microgrids():
+def memory_of_two():
     """The second needs 5 MW, and can make them all at 55."""
-    rules, memory = rules_of(import_limit=7), Memory(2, 1, 10)
+    memory = Memory(2, 1, 10)
     for amounts, own_cost in [([3, 5], [0, 0]), ([1, 0], [120, 275])]:
         memory.add(np.arange(2), np.array(amounts, float)[:, None], np.array(own_cost, float))
-    return replace(rules.tariffs, microgrids=2), memory
+    return memory
 
 
 @pytest.mark.parametrize(("weights", "price"), [([1, 1], 55), ([3, 1], 60)])
 def test_the_price_step_goes_to_the_kink_of_the_microgrid_that_weighs_more(weights, price):
-    # From 55 to 60, the first one's regret falls by 2 for each unit of price, and the second one's rises by 5.
-    step = PriceStep(*two_microgrids(), np.full(2, 1e-9))
+    # Between 55 and 60, a unit of price takes 2 off the first one's regret, and adds 5 to the second one's.
+    step = PriceStep(replace(rules_of().tariffs, microgrids=2), memory_of_two(), np.full(2, 1e-9))
     step.weigh(np.array([[1.0], [5.0]]), 0.0, np.full((2, 1), 50.0), np.array(weights, float))
     assert step.solve()[0, 0] == pytest.approx(price)
 
@@ -171,7 +171,7 @@ def test_the_schedule_step_cuts_the_microgrid_whose_weighted_regret_is_least(wei
     case = case.model_copy(
         update={"microgrids": [*case.microgrids, case.microgrids[0].model_copy(update={"name": "B"})]}
     )
-    step = ScheduleStep(Rules.of(case), two_microgrids()[1], np.full(2, 1e-9))
+    step = ScheduleStep(Rules.of(case), memory_of_two(), np.full(2, 1e-9))
     step.weigh(np.full((2, 1), 50.0), 0.01, np.array(weights, float))
     assert step.solve().ravel() == pytest.approx(prices)
     assert step.schedule()[0].ravel() == pytest.approx(amounts)

@@ -3,8 +3,12 @@
 import threading
 from itertools import count
 
-from adg import load_case
+import pytest
+
+from adg import generate_case, load_case
+from tests.small_cases import behind_a_weak_line
 from verification.market import Market
+from verification.search import start
 from verification.search.deadline import Deadline
 from verification.search.incumbent import Incumbent
 from verification.search.start import Heuristic
@@ -20,3 +24,22 @@ def test_a_step_that_fails_costs_one_descent_alone(monkeypatch):
     assert incumbent.profit < 0  # at the floor the Disco gives its power away
     heuristic.improve(20)
     assert incumbent.profit > 0
+
+
+def after_the_first_pass(case):
+    market = Market.of(case)
+    incumbent = Incumbent(market)
+    Heuristic(market, incumbent, Deadline(600, threading.Event())).first_pass()
+    incumbent.drop_those_that_fail()
+    return incumbent
+
+
+def test_a_descent_crosses_the_towns_kink_to_relieve_the_farms_line(monkeypatch):
+    monkeypatch.setattr(start, "RESTARTS", 0)
+    assert after_the_first_pass(behind_a_weak_line()).profit == pytest.approx(240)
+
+
+@pytest.mark.parametrize("kind", ["feeder_lines", "feeder_everything"])
+@pytest.mark.parametrize("seed", [4, 5, 7])
+def test_it_finds_an_audited_outcome_where_lines_bind_all_day(kind, seed):
+    assert after_the_first_pass(generate_case(kind, seed, periods=24, microgrids=6))
