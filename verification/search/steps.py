@@ -40,7 +40,7 @@ class Steps:
         self._owner = np.repeat(np.arange(len(programs)), [len(own.cost) for own in programs])
         self._row_owner = np.repeat(np.arange(len(programs)), [len(own.row_lower) for own in programs])
         self._replies = slice(len(self._owner))  # of the market's variables
-        self._weights = np.ones(len(programs))
+        self._weights: Array = np.ones(len(programs))
 
         # Only its costs change, so its last solution stays feasible.
         self._schedules = HighsModel(market.program, simplex_strategy=PRIMAL_SIMPLEX)
@@ -77,7 +77,7 @@ class Steps:
 
         cost = (market.own_cost + self._bill_of @ prices)[replies]
         cheapest = self._prices.values()[self._devices] / weight[replies]
-        regrets = np.bincount(self._owner, cost * (values[replies] - cheapest), len(weights))
+        regrets = np.bincount(self._owner, cost * (values[replies] - cheapest), len(weights)).astype(float)
         profit = float(prices @ totals - market.disco_cost @ values) - self._fixed_cost
         return Turn(prices, values, profit, regrets, float(cost @ cheapest + prices @ self._fixed))
 
