@@ -59,7 +59,7 @@ def descend(
 def _until_stalled(
     explorer: Explorer, prices: Array, penalty: float, to_beat: float, pace: Pace
 ) -> Moves[Point | None]:
-    """The penalties rise only when a turn gains nothing."""
+    """The penalties rise when a turn gains nothing or, on a long horizon, leaves the regret as it was."""
     rules, value, last_regret = explorer.rules, -np.inf, np.inf
     penalties = Penalties(penalty, len(rules.microgrids))
     willing = prices_confirmed = False
