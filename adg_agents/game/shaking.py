@@ -1,8 +1,4 @@
-"""Random changes to all of a tariff's prices at once, from which a descent may find better ones.
-
-A descent raises a low price to the next kink by itself, but seldom lowers a high one past it. So most shakes
-give margin away.
-"""
+"""Random changes to all of a tariff's prices at once, from which a descent may find better ones."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -13,6 +9,8 @@ from adg_agents.lp.tolerances import ROUNDING
 
 # The ranges of a shake's deviation, as a share of each price, and of the length of its waves.
 DEPTH, WAVE_HOURS = (0.1, 0.8), (3.0, 8.0)
+# A jiggle is about as deep as neighbouring break-even prices are apart.
+JIGGLE_DEPTH = (0.02, 0.12)
 # A price near zero moves as if it were this share of a typical one.
 LEAST_SIZE = 0.5
 # The share of shakes that ask for more margin instead.
@@ -20,13 +18,30 @@ GREEDY = 0.15
 
 
 def shaken(band: Tariffs, step_hours: float, trade: Trade, rng: np.random.Generator) -> Array:
-    """Its tariffs with about half of the prices moved, all for or all against those who trade at them."""
+    """Its tariffs with about half of the prices moved, all for or all against those who trade at them.
+
+    A descent raises a low price to the next kink by itself, but seldom lowers a high one past it. So most
+    shakes give margin away.
+    """
     tariffs, totals = trade.prices[: band.count], band.totals @ trade.amounts.ravel()
-    size = np.abs(tariffs).clip(min=LEAST_SIZE * band.price_size)
-    change = log_uniform(rng, *DEPTH) * size * _noise(band, step_hours, rng).clip(min=0)
+    change = log_uniform(rng, *DEPTH) * _sizes(band, tariffs) * _noise(band, step_hours, rng).clip(min=0)
     sold = totals.reshape(tariffs.shape) < -ROUNDING * np.abs(totals).max()
     rises = sold != (rng.random() < GREEDY)
     return band.ordered(np.clip(tariffs + np.where(rises, change, -change), band.floor, band.cap))
+
+
+def jiggled(band: Tariffs, step_hours: float, tariffs: Array, rng: np.random.Generator) -> Array:
+    """Each price a little up or down. That reorders the periods in which a battery is indifferent."""
+    change = log_uniform(rng, *JIGGLE_DEPTH) * _sizes(band, tariffs) * _noise(band, step_hours, rng)
+    return band.ordered(np.clip(tariffs + change, band.floor, band.cap))
+
+
+def drawn_anew(band: Tariffs, rng: np.random.Generator) -> Array:
+    return band.lawful(rng.uniform(band.floor, band.cap))
+
+
+def _sizes(band: Tariffs, tariffs: Array) -> Array:
+    return np.asarray(np.abs(tariffs).clip(min=LEAST_SIZE * band.price_size))
 
 
 def _noise(band: Tariffs, step_hours: float, rng: np.random.Generator) -> Array:

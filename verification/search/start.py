@@ -4,13 +4,13 @@ Nothing here is part of the proof but `relaxed_bound`. A good start only lets th
 """
 
 from contextlib import suppress
-from itertools import islice
+from itertools import cycle, islice
 
 import numpy as np
 
 from adg_agents.arrays import Array, log_uniform
 from adg_agents.game.penalties import Penalties
-from adg_agents.game.shaking import shaken
+from adg_agents.game.shaking import drawn_anew, jiggled, shaken
 from adg_agents.game.splicing import splices
 from adg_agents.game.tariffs import Trade
 from adg_agents.lp.highs import SolverError
@@ -22,7 +22,7 @@ from verification.search.steps import Steps, Turn
 
 MAX_PENALTY = 1e4
 # The ranges of a descent's first penalty. A low one lets it go far, but mostly to where others went before.
-PENALTY_FROM_A_LEAD, PENALTY_TO_SPLICE, PENALTY_AFTER_A_SPLICE = (2, 15), (4, 12), (30, 1000)
+PENALTY_FROM_AFAR, PENALTY_AFTER_A_SHAKE, PENALTY_TO_STAY_NEAR = (2, 15), (4, 12), (30, 1000)
 GROWTH = 1.5
 # Past this penalty little is left to trade off, so it may rise fast.
 HIGH_PENALTY, FAST_GROWTH = 50.0, 3.0
@@ -38,6 +38,8 @@ class Heuristic:
     def __init__(self, market: Market, incumbent: Incumbent, deadline: Deadline) -> None:
         self._market, self._incumbent, self._steps = market, incumbent, Steps(market, deadline)
         self._band, self._rng = market.scaled_rules.tariffs, np.random.default_rng(0)
+        # Each leaves local optima that the others seldom do. A jiggle takes half as long as they do.
+        self._moves = cycle([self._shake, self._jiggle, self._start_anew, self._jiggle])
 
     def relaxed_bound(self) -> float:
         """Profit is the microgrids' least cost less the resource cost, so take the best of each."""
@@ -52,15 +54,15 @@ class Heuristic:
                 self._try_from(self._band.lawful(self._band.cap), PENALTY_FROM_THE_CAP, to_beat=-np.inf)
 
     def improve(self, moves: int, deadline: Deadline | None = None) -> None:
-        """Shake the best prices and descend again, so many times."""
+        """Descend from other prices, near the best and far from them, so many times."""
         self._steps.deadline = deadline or self._steps.deadline
         for _ in range(moves if self._incumbent else 0):
-            self._splice_from(shaken(self._band, self._market.rules.step_hours, self._best_trade, self._rng))
+            next(self._moves)()
 
     def follow(self, lead: Array, deadline: Deadline) -> None:
         """Descend from these tariffs, in the case's units, but give up as soon as that falls behind."""
         self._steps.deadline = deadline
-        self._try_from(lead / self._market.price_unit, PENALTY_FROM_A_LEAD, self._best_profit)
+        self._try_from(lead / self._market.price_unit, PENALTY_FROM_AFAR, self._best_profit)
 
     def explore(self, lead: Array, moves: int, deadline: Deadline) -> None:
         """Splice from these tariffs, in the case's units. Then make so many moves, and more after a gain.
@@ -68,22 +70,33 @@ class Heuristic:
         There must be an incumbent.
         """
         self._steps.deadline, before = deadline, self._incumbent.profit
-        self._splice_from(lead / self._market.price_unit)
+        self._splice_from(lead / self._market.price_unit, PENALTY_AFTER_A_SHAKE)
         self.improve(moves)
         if self._incumbent.profit > before:
             self.improve(MORE_AFTER_A_GAIN * moves)
 
-    def _splice_from(self, tariffs: Array) -> None:
+    def _shake(self) -> None:
+        start = shaken(self._band, self._market.rules.step_hours, self._best_trade, self._rng)
+        self._splice_from(start, PENALTY_AFTER_A_SHAKE)
+
+    def _jiggle(self) -> None:
+        start = jiggled(self._band, self._market.rules.step_hours, self._best_tariffs, self._rng)
+        self._splice_from(start, PENALTY_TO_STAY_NEAR)
+
+    def _start_anew(self) -> None:
+        self._splice_from(drawn_anew(self._band, self._rng), PENALTY_FROM_AFAR)
+
+    def _splice_from(self, tariffs: Array, penalties: tuple[float, float]) -> None:
         """Descend to the end. Then put each run of hours that gained into the best prices, and descend."""
-        if (end := self._try_from(tariffs, PENALTY_TO_SPLICE, to_beat=-np.inf)) is None:
+        if (end := self._try_from(tariffs, penalties, to_beat=-np.inf)) is None:
             return
         other = self._trade(end.prices.reshape(self._band.cap.shape), end.values)
         market, least_gain = self._market, STALL * (abs(self._best_profit) + 1)
         likeliest = islice(splices(market.scaled_rules, self._best_trade, other, least_gain), SPLICES_TRIED)
         for tariff, changed in likeliest:
-            spliced = self._incumbent.best.tariffs / market.price_unit
+            spliced = self._best_tariffs
             spliced[tariff, changed] = other.prices[tariff, changed]
-            self._try_from(spliced, PENALTY_AFTER_A_SPLICE, self._best_profit)
+            self._try_from(spliced, PENALTY_TO_STAY_NEAR, self._best_profit)
 
     def _try_from(self, tariffs: Array, penalties: tuple[float, float], to_beat: float) -> Turn | None:
         """HiGHS fails on a step now and then, which costs this descent alone."""
@@ -113,9 +126,13 @@ class Heuristic:
         return self._incumbent.profit / self._market.money_unit
 
     @property
+    def _best_tariffs(self) -> Array:
+        """A copy."""
+        return self._incumbent.best.tariffs / self._market.price_unit
+
+    @property
     def _best_trade(self) -> Trade:
-        best = self._incumbent.best
-        return self._trade(best.tariffs / self._market.price_unit, best.values)
+        return self._trade(self._best_tariffs, self._incumbent.best.values)
 
     def _trade(self, tariffs: Array, values: Array) -> Trade:
         return Trade(self._band.by_microgrid(tariffs), self._market.amounts(values) / self._market.power_unit)

@@ -11,6 +11,7 @@ from typing import Annotated
 
 from adg_agents.arrays import Array
 from adg_agents.game.limits import describe_breaches
+from adg_agents.game.shaking import drawn_anew
 from adg_agents.lp.highs import SolverError
 from adg_agents.lp.tolerances import STALL
 from adg_agents.protocol.messages import Offer
@@ -101,9 +102,7 @@ class Penalty(Strategy):
             return point
         explorer.use_box(False)
         starts = [(clearing, PENALTY_TO_RESTART), (band.cap, TIDYING_PENALTY), (band.floor, TIDYING_PENALTY)]
-        starts += [
-            (band.lawful(self.rng.uniform(band.floor, band.cap)), PENALTY_TO_RESTART) for _ in range(RESTARTS)
-        ]
+        starts += [(drawn_anew(band, self.rng), PENALTY_TO_RESTART) for _ in range(RESTARTS)]
         for tariffs, penalty in starts:
             point = yield from descend(explorer, band.by_microgrid(tariffs), penalty, pace=QUICK)
             if point and (yield from explorer.propose(point)):

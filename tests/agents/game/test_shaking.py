@@ -5,7 +5,7 @@ import pytest
 
 from adg import generate_case
 from adg_agents.game.rules import Rules
-from adg_agents.game.shaking import GREEDY, shaken
+from adg_agents.game.shaking import GREEDY, drawn_anew, jiggled, shaken
 from adg_agents.game.tariffs import Trade
 from tests.small_cases import one_microgrid
 
@@ -34,15 +34,26 @@ def test_prices_move_together_within_a_wave_of_hours_whatever_the_periods(step_h
 
 @pytest.mark.parametrize("kind", ["volatile", "two_prices_each"])
 def test_shaken_prices_are_lawful(kind):
-    rules, rng = Rules.of(generate_case(kind, 0)), np.random.default_rng(0)
-    band = rules.tariffs
+    band, rng = Rules.of(generate_case(kind, 0)).tariffs, np.random.default_rng(0)
     for _ in range(50):
-        prices = band.by_microgrid(band.lawful(rng.uniform(band.floor, band.cap)))
+        tariffs = drawn_anew(band, rng)
+        prices = band.by_microgrid(tariffs)
         trade = Trade(prices, rng.normal(size=prices.shape))
-        assert band.fault(band.by_microgrid(shaken(band, rules.step_hours, trade, rng))) is None
+        for moved in (tariffs, shaken(band, 1.0, trade, rng), jiggled(band, 1.0, tariffs, rng)):
+            assert band.fault(band.by_microgrid(moved)) is None
 
 
 def test_a_band_with_no_room_leaves_the_prices_as_they_are():
     band = Rules.of(one_microgrid([40, 40], {"price_floor": 90})).tariffs
     trade = Trade(band.cap, np.ones((1, 2)))
     assert shaken(band, 1.0, trade, np.random.default_rng(0)).tolist() == [[90, 90]]
+
+
+@pytest.mark.parametrize("price", [50.0, 0.0])
+def test_a_jiggle_moves_every_price_a_little_and_either_way_alike(price):
+    band = Rules.of(one_microgrid([40] * 6, {"price_floor": -90})).tariffs
+    tariffs, rng = np.full(band.cap.shape, price), np.random.default_rng(0)
+    moves = np.vstack([jiggled(band, 1.0, tariffs, rng) - price for _ in range(400)])
+    assert moves.all()
+    assert np.mean(moves > 0) == pytest.approx(0.5, abs=0.05)
+    assert np.median(np.abs(moves)) < 5
