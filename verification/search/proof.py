@@ -25,6 +25,7 @@ from verification.model.scaling import ill_scaling, wide_powers
 from verification.search.branching import BoundListener, Branching, branch, collect
 from verification.search.deadline import Deadline, OutOfTime
 from verification.search.incumbent import Incumbent
+from verification.search.meanwhile import improving_meanwhile
 from verification.search.narrowing import narrow
 from verification.search.rebuilding import on_narrower_prices, with_pooled_prices
 from verification.search.stages import Stages
@@ -211,7 +212,8 @@ class Proof:
         self, model: KktModel, deadline: Deadline, progress: BoundListener, presolve: bool = True
     ) -> Branching:
         start = self._start_for(model.market)
-        search = branch(model, start, deadline, progress, solver=self._solver, presolve=presolve)
+        with improving_meanwhile(self._heuristic, self._incumbent, deadline):
+            search = branch(model, start, deadline, progress, solver=self._solver, presolve=presolve)
         collect(model, search.values, self._incumbent, self._deadline)
         self._incumbent.drop_those_that_fail()
         return search
