@@ -71,7 +71,7 @@ class Penalty(Strategy):
         explorer.use_box(True)
         prices = yield from glide(explorer, clearing, self.first_penalty)
         explorer.use_box(False)
-        point = yield from descend(explorer, prices, HIGH_PENALTY)
+        point = yield from descend(explorer, prices, max(self.first_penalty, HIGH_PENALTY))
         explorer.stand_on_agreements()
         yield from search.consider(point)
 

@@ -4,6 +4,8 @@ With many prices and few replies, a step is far from settled after a few offers.
 noise, and cannot say when the turns have stalled.
 """
 
+from collections.abc import Iterator
+
 from adg_agents.arrays import Array
 from adg_agents.game.penalties import Penalties
 from adg_agents.protocol.strategy import Moves
@@ -18,19 +20,26 @@ GROWTH, HASTY_GROWTH = 1.07, 1.13
 DISCOUNT = 1 / 300
 
 
-def glide(explorer: Explorer, prices: Array, penalty: float, hasty: bool = False) -> Moves[Array]:
+def glide(explorer: Explorer, prices: Array, first_penalty: float, hasty: bool = False) -> Moves[Array]:
     """The prices at its end."""
     explorer.loosen_boxes()
     growth = (HASTY_GROWTH if hasty else GROWTH) ** (1 if explorer.is_long else 2)
-    excess, spare = penalty - 1, 0
-    while penalty < LAST_PENALTY:
-        excess *= growth
-        penalty = min(1 + excess, LAST_PENALTY)
+    spare = 0
+    for penalty in _rising(first_penalty, growth):
         penalties = Penalties(penalty, len(explorer.rules.microgrids))
         turn = yield from take_turn(explorer, prices, penalties, OFFERS_A_STEP, OFFERS_A_STEP + spare)
         # Where no limit binds, one offer confirms the schedules, and the prices can have the other.
         prices, spare = turn.prices, int(turn.schedules_confirmed)
     return prices
+
+
+def _rising(first_penalty: float, growth: float) -> Iterator[float]:
+    """The penalty of each turn. One that starts above the last still gets a turn."""
+    excess = (first_penalty - 1) * growth
+    while 1 + excess < LAST_PENALTY:
+        yield 1 + excess
+        excess *= growth
+    yield max(first_penalty, LAST_PENALTY)
 
 
 def agreement_near(explorer: Explorer, prices: Array) -> Moves[Point | None]:
