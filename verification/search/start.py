@@ -3,8 +3,9 @@
 Nothing here is part of the proof but `relaxed_bound`. A good start only lets the search discard more.
 """
 
+from collections import deque
 from contextlib import suppress
-from itertools import cycle, islice
+from itertools import islice
 
 import numpy as np
 
@@ -30,6 +31,8 @@ HIGH_PENALTY, FAST_GROWTH = 50.0, 3.0
 RESTARTS, PENALTY_FROM_THE_CAP = 8, (2, 1000)
 SPLICES_TRIED = 6
 MORE_AFTER_A_GAIN = 4
+# One kind of move gives way to the next when it has gained nothing so many times in a row.
+FAILURES_OF_A_MOVE = 4
 
 
 class Heuristic:
@@ -38,8 +41,8 @@ class Heuristic:
     def __init__(self, market: Market, incumbent: Incumbent, deadline: Deadline) -> None:
         self._market, self._incumbent, self._steps = market, incumbent, Steps(market, deadline)
         self._band, self._rng = market.scaled_rules.tariffs, np.random.default_rng(0)
-        # Each leaves local optima that the others seldom do. A jiggle takes half as long as they do.
-        self._moves = cycle([self._shake, self._jiggle, self._start_anew, self._jiggle])
+        # Each leaves local optima that the others seldom do. Early on, shakes gain most.
+        self._moves, self._failures = deque([self._shake, self._jiggle, self._start_anew]), 0
 
     def relaxed_bound(self) -> float:
         """Profit is the microgrids' least cost less the resource cost, so take the best of each."""
@@ -57,7 +60,12 @@ class Heuristic:
         """Descend from other prices, near the best and far from them, so many times."""
         self._steps.deadline = deadline or self._steps.deadline
         for _ in range(moves if self._incumbent else 0):
-            next(self._moves)()
+            before = self._incumbent.profit
+            self._moves[0]()
+            self._failures = 0 if self._incumbent.profit > before else self._failures + 1
+            if self._failures == FAILURES_OF_A_MOVE:
+                self._moves.rotate(-1)
+                self._failures = 0
 
     def follow(self, lead: Array, deadline: Deadline) -> None:
         """Descend from these tariffs, in the case's units, but give up as soon as that falls behind."""

@@ -3,6 +3,7 @@
 import threading
 from itertools import count
 
+import numpy as np
 import pytest
 
 from adg import generate_case, load_case
@@ -24,6 +25,23 @@ def test_a_step_that_fails_costs_one_descent_alone(monkeypatch):
     assert incumbent.profit < 0  # at the floor the Disco gives its power away
     heuristic.improve(20)
     assert incumbent.profit > 0
+
+
+def test_a_kind_of_move_is_kept_while_it_gains_and_then_gives_way(monkeypatch):
+    """The second shake alone gains: it leads from the cap's 210 to the optimum of 240."""
+    market, made = Market.of(behind_a_weak_line()), []
+    incumbent = Incumbent(market)
+    incumbent.consider(market.rules.tariffs.cap)
+
+    def move(name):
+        made.append(name)
+        if len(made) == 2:
+            incumbent.consider(np.array([[70.0]]))
+
+    for name in ("_shake", "_jiggle", "_start_anew"):
+        monkeypatch.setattr(Heuristic, name, lambda self, name=name: move(name))
+    Heuristic(market, incumbent, Deadline(600, threading.Event())).improve(15)
+    assert made == 6 * ["_shake"] + 4 * ["_jiggle"] + 4 * ["_start_anew"] + ["_shake"]
 
 
 def after_the_first_pass(case):
