@@ -23,13 +23,16 @@ def improving_meanwhile(
     heuristic: Heuristic | None, incumbent: Incumbent, deadline: Deadline
 ) -> Iterator[None]:
     """`incumbent` is the heuristic's. Within the block, no other thread may do more than read its profit."""
+    if heuristic is None:
+        yield
+        return
     solver_ended = threading.Event()
 
     def improve() -> None:
         solver_ended.wait(min(HEAD_START * deadline.left, threading.TIMEOUT_MAX))
         own_deadline, idle = Deadline(deadline.left, solver_ended), 0
         with suppress(OutOfTime):
-            while heuristic and incumbent and own_deadline.left and idle < PATIENCE:
+            while incumbent and own_deadline.left and idle < PATIENCE:
                 profit = incumbent.profit
                 heuristic.improve(1, own_deadline)
                 incumbent.drop_those_that_fail()
