@@ -5,6 +5,7 @@ import pytest
 
 from adg import generate_case, negotiate, solve_exact
 from adg_agents.game.rules import Rules
+from adg_agents.game.shaking import drawn_anew
 from adg_agents.lp.tolerances import MATCH_GAP
 from adg_agents.strategies.penalty.stretches import with_stretches_moved
 from tests.small_cases import REAL_DAYS, on_real_days
@@ -14,7 +15,7 @@ from tests.small_cases import REAL_DAYS, on_real_days
 def test_a_moved_stretch_is_lawful_and_is_one_run_of_periods_in_one_tariff(kind):
     rules, rng = Rules.of(generate_case(kind, 0)), np.random.default_rng(0)
     band = rules.tariffs
-    tariffs = band.lawful(rng.uniform(band.floor, band.cap))
+    tariffs = drawn_anew(band, rng)
     for _ in range(50):
         moved = with_stretches_moved(rules, 24 / band.periods, tariffs, rng)
         rows, prices = np.nonzero(moved != tariffs)
