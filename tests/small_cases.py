@@ -35,10 +35,10 @@ def one_microgrid(wholesale_price, disco=(), step_hours=1, **microgrid):
     )
 
 
-def behind_a_weak_line():
+def behind_a_weak_line(wholesale_price=(10,)):
     """The farm's line holds only from a price of 70, where its generator starts. The town's starts at 50.
 
-    At 70 the Disco sells 2 MW to each, and earns 240. At the cap it sells 3 MW, and earns 210.
+    At 70 the Disco sells 2 MW to each, and at the cap 3 MW in all. Bought at 10, these earn 240 and 210.
     """
 
     def microgrid(name, demand, power, cost):
@@ -50,7 +50,7 @@ def behind_a_weak_line():
     return load_case(
         {
             "name": "test",
-            "disco": {"wholesale_price": [10], "price_cap": 80, "import_limit": 50},
+            "disco": {"wholesale_price": list(wholesale_price), "price_cap": 80, "import_limit": 50},
             "microgrids": [microgrid("farm", 3, 2, 70), microgrid("town", 10, 8, 50)],
             "feeder": {"base_kv": 20, "root": "root", "lines": lines},
         }

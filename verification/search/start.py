@@ -10,7 +10,6 @@ from itertools import islice
 import numpy as np
 
 from adg_agents.arrays import Array, log_uniform
-from adg_agents.game.penalties import Penalties
 from adg_agents.game.shaking import drawn_anew, jiggled, shaken
 from adg_agents.game.splicing import splices
 from adg_agents.game.tariffs import Trade
@@ -19,6 +18,7 @@ from adg_agents.lp.tolerances import ROUNDING, STALL
 from verification.market import Market
 from verification.search.deadline import Deadline
 from verification.search.incumbent import Incumbent
+from verification.search.penalties import Penalties
 from verification.search.steps import Steps, Turn
 
 MAX_PENALTY = 1e4

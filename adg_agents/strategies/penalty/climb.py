@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from adg_agents.arrays import Array, Mask
 from adg_agents.lp.tolerances import SAME_PRICE
@@ -13,10 +14,13 @@ from adg_agents.strategies.penalty.directions import Directions
 from adg_agents.strategies.penalty.explorer import Explorer, Point
 from adg_agents.strategies.penalty.lines import trace
 from adg_agents.strategies.penalty.origin import Origin, origin_at
+from adg_agents.strategies.penalty.price_step import Anchor
 
 KINKS_KEPT, KINKS_TRIED = 5, 3
 # So high that a descent keeps its starting prices and only tidies them.
 TIDYING_PENALTY = 1000.0
+# On each side of a change.
+PERIODS_THAT_ADAPT = 4
 
 
 class Climb:
@@ -104,6 +108,14 @@ class Climb:
     def descend_from(self, tariffs: Array, penalty: float, to_beat: float) -> Moves[Point | None]:
         return descend(self._explorer, self._band.by_microgrid(self._band.ordered(tariffs)), penalty, to_beat)
 
+    def tidied(self, tariffs: Array, to_beat: float) -> Moves[Point | None]:
+        """An agreement near these tariffs. On a long horizon, prices far from any change are anchored."""
+        band, start = self._band, self._band.ordered(tariffs)
+        changed = band.by_period(np.abs(start - self.tariffs)) > SAME_PRICE
+        near = maximum_filter1d(changed, 2 * PERIODS_THAT_ADAPT + 1, axis=1)
+        anchor = Anchor(band.lawful(start), ~near[:, band.period_of]) if self._explorer.is_long else None
+        return descend(self._explorer, band.by_microgrid(start), TIDYING_PENALTY, to_beat, anchor=anchor)
+
     def _tidy(self, tariffs: Array) -> Moves[bool]:
-        point = yield from self.descend_from(tariffs, TIDYING_PENALTY, self.to_gain)
+        point = yield from self.tidied(tariffs, self.to_gain)
         return point is not None and (yield from self.move_to(point))

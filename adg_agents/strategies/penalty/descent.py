@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from adg_agents.arrays import Array
-from adg_agents.game.penalties import LIKE_REGRET, Penalties
 from adg_agents.lp.tolerances import STALL
 from adg_agents.protocol.strategy import Moves
 from adg_agents.strategies.penalty.explorer import Explorer, Point
 from adg_agents.strategies.penalty.glide import DISCOUNT, agreement_near, glide
+from adg_agents.strategies.penalty.mending import mend
+from adg_agents.strategies.penalty.price_step import Anchor
 from adg_agents.strategies.penalty.turn import take_turn
 
 
@@ -35,6 +36,10 @@ OFFERS_TO_CONFIRM, OFFERS_TO_CLEAR = 40, 15
 HIGH_PENALTY, FAST_GROWTH = 100.0, 3.0
 # On a long horizon that is too dear while regret remains, and the trust box limits the harm.
 OFFERS_AMID_REGRET = 12
+# Regrets that differ by less than this share are alike.
+LIKE_REGRET = 0.1
+# A descent is stuck when, past this penalty, raising it leaves the regret much as it was.
+STUCK_PENALTY = 30.0
 MAX_PENALTY = 1e5
 MAX_TURNS = 1000
 # A descent is given up when this many more turns like its last would not take it to its target.
@@ -42,53 +47,57 @@ HOPEFUL_TURNS = 5
 
 
 def descend(
-    explorer: Explorer, prices: Array, penalty: float, to_beat: float = -np.inf, pace: Pace = SEARCHING
+    explorer: Explorer,
+    prices: Array,
+    penalty: float,
+    to_beat: float = -np.inf,
+    pace: Pace = SEARCHING,
+    anchor: Anchor | None = None,
 ) -> Moves[Point | None]:
     """None if regret never vanishes. It may give up below `to_beat`: a higher penalty only costs more."""
     if not explorer.is_boxed or penalty >= HIGH_PENALTY:
         explorer.loosen_boxes()
-        return (yield from _until_stalled(explorer, prices, penalty, to_beat, pace))
+        return (yield from _until_stalled(explorer, prices, penalty, to_beat, pace, anchor))
     prices = yield from glide(explorer, prices, penalty, pace.hasty)
     rough = yield from agreement_near(explorer, prices)
     # Going on would win back the discount, but takes as many rounds again.
     if rough and (pace.hasty or rough.profit + DISCOUNT * abs(rough.profit) <= explorer.agreed_profit):
         return rough
-    return (yield from _until_stalled(explorer, prices, HIGH_PENALTY, to_beat, pace)) or rough
+    return (yield from _until_stalled(explorer, prices, HIGH_PENALTY, to_beat, pace, anchor)) or rough
 
 
 def _until_stalled(
-    explorer: Explorer, prices: Array, penalty: float, to_beat: float, pace: Pace
+    explorer: Explorer, prices: Array, penalty: float, to_beat: float, pace: Pace, anchor: Anchor | None
 ) -> Moves[Point | None]:
-    """The penalties rise when a turn gains nothing or, on a long horizon, leaves the regret as it was."""
-    rules, value, last_regret = explorer.rules, -np.inf, np.inf
-    penalties = Penalties(penalty, len(rules.microgrids))
+    """The penalty rises when a turn gains nothing or, on a long horizon, leaves the regret as it was."""
+    value, last_regret, regret_at_last_rise = -np.inf, np.inf, np.inf
     willing = prices_confirmed = False
     for _ in range(MAX_TURNS):
-        high = penalties.greatest >= HIGH_PENALTY
+        high = penalty >= HIGH_PENALTY
         confirming = OFFERS_TO_CONFIRM if willing or not explorer.is_long else OFFERS_AMID_REGRET
         offers = confirming if high else pace.offers
         from_memory = not (pace.hasty or high or prices_confirmed)
-        turn = yield from take_turn(explorer, prices, penalties, 0 if from_memory else offers, offers)
+        turn = yield from take_turn(explorer, prices, penalty, 0 if from_memory else offers, offers, anchor)
         prices, amounts, prices_confirmed = turn.prices, turn.amounts, turn.prices_confirmed
-        profit = rules.profit_on(prices, amounts)
-        reached = profit - penalties.charge_for(turn.regrets)
-        willing = bool((turn.regrets <= 10 * explorer.tolerance).all())
+        profit, regret = explorer.rules.profit_on(prices, amounts), float(turn.regrets.sum())
+        reached, willing = profit - penalty * regret, explorer.are_willing(turn.regrets)
         if reached + HOPEFUL_TURNS * max(reached - value, 0.0) <= to_beat:
             break
-        if pace.hasty and willing and rules.allows(prices, amounts) and not (yield from explorer.ask(prices)):
-            return Point(prices, amounts, profit)
+        if pace.hasty and willing and (point := (yield from explorer.confirmed_point(prices, amounts))):
+            return point
         # On a long horizon the value creeps up for hundreds of rounds, whatever becomes of the regret.
-        lingers = (
-            explorer.is_long and not willing and isclose(explorer.regret, last_regret, rel_tol=LIKE_REGRET)
-        )
+        lingers = explorer.is_long and not willing and isclose(regret, last_regret, rel_tol=LIKE_REGRET)
         if lingers or reached <= value + STALL * abs(value):
-            if penalties.are_beyond(MAX_PENALTY):
+            if penalty > MAX_PENALTY:
                 break
             if not willing:
-                penalties.grow(turn.regrets, FAST_GROWTH if high else pace.growth)
+                if penalty > STUCK_PENALTY and regret > (1 - LIKE_REGRET) * regret_at_last_rise:
+                    return (yield from mend(explorer, prices))
+                penalty *= FAST_GROWTH if high else pace.growth
+                regret_at_last_rise = regret
             elif turn.schedules_confirmed and prices_confirmed:
-                return Point(prices, amounts, profit) if rules.allows(prices, amounts) else None
-        value, last_regret = profit - penalties.charge_for(turn.regrets), explorer.regret
+                return explorer.point_at(prices, amounts)
+        value, last_regret = profit - penalty * regret, regret
     return None
 
 

@@ -106,6 +106,19 @@ class Explorer:
                 step.box.give_way()
         return step.solve(), False
 
+    def are_willing(self, regrets: Array) -> bool:
+        return bool((regrets <= 10 * self.tolerance).all())
+
+    def point_at(self, prices: Array, amounts: Array) -> Point | None:
+        """Of best replies to these prices. None if the prices are unlawful, or a limit is broken."""
+        allowed = self.rules.allows(prices, amounts)
+        return Point(prices, amounts, self.rules.profit_on(prices, amounts)) if allowed else None
+
+    def confirmed_point(self, prices: Array, amounts: Array) -> Moves[Point | None]:
+        """The same for replies that are the best in memory. None too if an offer brings a better one."""
+        point = self.point_at(prices, amounts)
+        return point if point and not (yield from self.ask(prices)) else None
+
     def propose(self, point: Point) -> Moves[bool]:
         self.rounds += 1
         prices, amounts = point.prices * self._price_unit, point.amounts * self.power_unit

@@ -7,9 +7,9 @@ noise, and cannot say when the turns have stalled.
 from collections.abc import Iterator
 
 from adg_agents.arrays import Array
-from adg_agents.game.penalties import Penalties
 from adg_agents.protocol.strategy import Moves
 from adg_agents.strategies.penalty.explorer import Explorer, Point
+from adg_agents.strategies.penalty.mending import mend
 from adg_agents.strategies.penalty.turn import take_turn
 
 OFFERS_A_STEP, OFFERS_TO_CLOSE = 2, 200
@@ -26,8 +26,7 @@ def glide(explorer: Explorer, prices: Array, first_penalty: float, hasty: bool =
     growth = (HASTY_GROWTH if hasty else GROWTH) ** (1 if explorer.is_long else 2)
     spare = 0
     for penalty in _rising(first_penalty, growth):
-        penalties = Penalties(penalty, len(explorer.rules.microgrids))
-        turn = yield from take_turn(explorer, prices, penalties, OFFERS_A_STEP, OFFERS_A_STEP + spare)
+        turn = yield from take_turn(explorer, prices, penalty, OFFERS_A_STEP, OFFERS_A_STEP + spare)
         # Where no limit binds, one offer confirms the schedules, and the prices can have the other.
         prices, spare = turn.prices, int(turn.schedules_confirmed)
     return prices
@@ -49,7 +48,7 @@ def agreement_near(explorer: Explorer, prices: Array) -> Moves[Point | None]:
     discounted = band.lawful((prices + DISCOUNT * (rules.wholesale_tariff - prices))[: band.count])
     step.start_from(band.by_microgrid(discounted), DISCOUNT)
     supporting, confirmed = yield from explorer.settle(step, OFFERS_TO_CLOSE)
-    amounts, _ = step.schedule()
-    if confirmed and rules.allows(supporting, amounts):
-        return Point(supporting, amounts, rules.profit_on(supporting, amounts))
-    return None
+    if confirmed and (point := explorer.point_at(supporting, step.schedule()[0])):
+        return point
+    shared = supporting.reshape(band.count, -1, band.length).mean(axis=1)
+    return (yield from mend(explorer, band.by_microgrid(band.lawful(shared))))

@@ -34,6 +34,11 @@ class Memory:
         slots = costs.argmin(axis=1)
         return costs[self._everyone, slots], slots
 
+    def regrets(self, prices: Array, amounts: Array, own_cost: Array) -> Array:
+        """What each microgrid's schedule costs above the cheapest of its remembered replies."""
+        costs = own_cost + np.einsum("jt,jt->j", prices, amounts)
+        return np.asarray((costs - self.cheapest(prices)[0]).clip(min=0))
+
     def cheapest_under(self, microgrid: int, prices: Array, size: float) -> tuple[Array, float]:
         """The amounts and own cost of one microgrid's cheapest reply within this size, or of its smallest."""
         amounts, own_cost = self.amounts[microgrid], self.own_cost[microgrid]

@@ -35,20 +35,19 @@ class MixingLP:
 
     Only a few replies are columns at a time. Others are recalled from memory when they would lower the cost,
     so a round costs the same however many came before. A reply costs its own cost and its bill at
-    `_base_prices`, times its owner's `_cost_weights`.
+    `_base_prices`.
     """
 
     def __init__(self, memory: Memory, tolerance: Array, boxed: bool) -> None:
         self._memory, self._tolerance = memory, tolerance
         self._count = len(tolerance)
         self._base_prices: Array = np.zeros_like(memory.amounts[:, 0])
-        self._cost_weights: Array = np.ones(self._count)
         self._owner, self._slot, self._last_used = np.zeros((3, 0), np.intp)
         self._is_column = np.zeros(memory.own_cost.shape, bool)
         self._solves = 0
         self.box, self._boxed = TrustBox(memory.amounts.shape[2]) if boxed else NoBox(), boxed
         self.is_final = False  # whether the last solution is the best among all remembered replies
-        self._prices = self._base_prices
+        self.prices = self._base_prices  # of the last solution
         self._mix_costs: Array = np.zeros(self._count)
 
     def _build(self, own: LinearProgram, coupling: sparse.csr_array) -> None:
@@ -83,8 +82,8 @@ class MixingLP:
             solution = self._model.solution()
             self._values, duals = solution.values, solution.row_duals
             shift = self._to_prices @ duals[: self._own_rows]
-            self._prices = self._base_prices + shift.reshape(self._count, -1) / self._cost_weights[:, None]
-            self._mix_costs = duals[self._own_rows :] / self._cost_weights
+            self.prices = self._base_prices + shift.reshape(self._count, -1)
+            self._mix_costs = duals[self._own_rows :]
             owner, slot = self._cheaper_replies()
             # A long horizon's LP is dear, and in a box the next offer's solve can take in what is left.
             if not len(owner) or self._boxed:
@@ -97,11 +96,11 @@ class MixingLP:
         (self._mixed,) = np.nonzero(self._values[self._own_columns :] > CANCELLATION)
         self._last_used[self._mixed] = self._solves
         self._memory.last_used[self._owner[self._mixed], self._slot[self._mixed]] = self._memory.clock
-        return self._prices
+        return self.prices
 
     def _cheaper_replies(self) -> tuple[Indices, Indices]:
         """The owners and slots of a few remembered replies that beat their mix at the last prices."""
-        costs = self._memory.costs_at(self._prices)
+        costs = self._memory.costs_at(self.prices)
         costs[self._is_column[:, : costs.shape[1]]] = np.inf
         few = min(RECALLED, costs.shape[1])
         slots = np.argpartition(costs, few - 1, axis=1)[:, :few]
@@ -112,7 +111,7 @@ class MixingLP:
 
     def _reply_costs(self, owner: Indices, slot: Indices) -> Array:
         bills = np.einsum("kt,kt->k", self._memory.amounts[owner, slot], self._base_prices[owner])
-        return np.asarray(self._cost_weights[owner] * (self._memory.own_cost[owner, slot] + bills))
+        return np.asarray(self._memory.own_cost[owner, slot] + bills)
 
     def _add_columns(self, owner: Indices, slot: Indices) -> None:
         if not len(owner):

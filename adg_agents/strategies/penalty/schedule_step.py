@@ -41,15 +41,14 @@ class ScheduleStep(MixingLP):
         # Taking in a limit costs a cold start, and a ban on exports nearly always binds.
         self._take_in(rules.disco.export_bans)
 
-    def weigh(self, prices: Array, share: float, weights: Array | float = 1.0) -> None:
-        """Count this share of the Disco's profit at these prices against the microgrids' weighted costs."""
-        shares = share / np.reshape(weights, (-1, 1))
-        self.start_from(prices + shares * (self._rules.wholesale_tariff - prices), share, weights)
+    def weigh(self, prices: Array, share: float) -> None:
+        """Count this share of the Disco's profit at these prices against the microgrids' costs."""
+        self.start_from(prices + share * (self._rules.wholesale_tariff - prices), share)
 
-    def start_from(self, base_prices: Array, share: float, weights: Array | float = 1.0) -> None:
+    def start_from(self, base_prices: Array, share: float) -> None:
         """Bill the microgrids at these prices, and count this share of what the Disco's variables cost."""
         self.box.place(share)
-        self._base_prices, self._share, self._cost_weights = base_prices, share, np.full(self._count, weights)
+        self._base_prices, self._share = base_prices, share
         self._model.set_costs(
             np.concatenate([self._own_costs(), self.box.costs(), self._reply_costs(self._owner, self._slot)])
         )
@@ -85,7 +84,7 @@ class ScheduleStep(MixingLP):
         )
 
     def _own_costs(self) -> Array:
-        breaches = np.full(len(self._limits), self._breach_price * self._cost_weights.max())
+        breaches = np.full(len(self._limits), self._breach_price)
         return np.concatenate([self._share * self._rules.disco.block.program.cost, breaches])
 
     def _take_in(self, limits: Indices) -> None:

@@ -6,7 +6,7 @@ from adg_agents.arrays import log_uniform
 from adg_agents.game.shaking import shaken
 from adg_agents.protocol.strategy import Moves
 from adg_agents.strategies.penalty.candidates import Candidates, PriceChange
-from adg_agents.strategies.penalty.climb import KINKS_TRIED, TIDYING_PENALTY, Climb
+from adg_agents.strategies.penalty.climb import KINKS_TRIED, Climb
 from adg_agents.strategies.penalty.explorer import Explorer, Point
 from adg_agents.strategies.penalty.patcher import Patcher
 from adg_agents.strategies.penalty.splicer import Splicer
@@ -89,8 +89,7 @@ class Search:
         while patched is not self.best:
             self._explorer.phase, patched = "patch", self.best
             if (start := (yield from self._patcher.patched())) is not None:
-                point = yield from self._climb.descend_from(start, TIDYING_PENALTY, -np.inf)
-                yield from self.consider(point)
+                yield from self.consider((yield from self._climb.tidied(start, -np.inf)))
 
     def _line(self) -> Moves[None]:
         kinks = yield from self._climb.trace_next_lines()

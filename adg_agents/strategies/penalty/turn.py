@@ -2,12 +2,10 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from adg_agents.arrays import Array
-from adg_agents.game.penalties import Penalties
 from adg_agents.protocol.strategy import Moves
 from adg_agents.strategies.penalty.explorer import Explorer
+from adg_agents.strategies.penalty.price_step import Anchor
 
 
 class Turn(NamedTuple):
@@ -19,20 +17,22 @@ class Turn(NamedTuple):
 
 
 def take_turn(
-    explorer: Explorer, prices: Array, penalties: Penalties, schedule_offers: int, price_offers: int
+    explorer: Explorer,
+    prices: Array,
+    penalty: float,
+    schedule_offers: int,
+    price_offers: int,
+    anchor: Anchor | None = None,
 ) -> Moves[Turn]:
     """Each step gets at most so many offers."""
-    share, weights = 1 / penalties.least, penalties.weights
-    explorer.schedule_step.weigh(prices, share, weights)
-    supporting, schedules_confirmed = yield from explorer.settle(explorer.schedule_step, schedule_offers)
+    explorer.schedule_step.weigh(prices, 1 / penalty)
+    _, schedules_confirmed = yield from explorer.settle(explorer.schedule_step, schedule_offers)
     amounts, own_cost = explorer.schedule_step.schedule()
 
-    explorer.price_step.weigh(amounts, share, prices, weights)
-    if penalties.are_unequal:
-        explorer.price_step.make_room_for(supporting - prices)
+    explorer.price_step.weigh(amounts, 1 / penalty, prices, anchor=anchor)
     prices, prices_confirmed = yield from explorer.settle(explorer.price_step, price_offers)
     explorer.end_turn()
 
-    regrets = own_cost + np.einsum("jt,jt->j", prices, amounts) - explorer.memory.cheapest(prices)[0]
-    explorer.regret = max(float(regrets.sum()), 0.0)
-    return Turn(prices, amounts, regrets.clip(min=0), schedules_confirmed, prices_confirmed)
+    regrets = explorer.memory.regrets(prices, amounts, own_cost)
+    explorer.regret = float(regrets.sum())
+    return Turn(prices, amounts, regrets, schedules_confirmed, prices_confirmed)

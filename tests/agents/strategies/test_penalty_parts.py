@@ -15,7 +15,7 @@ from adg_agents.strategies.penalty.directions import Directions
 from adg_agents.strategies.penalty.kinks import Heard, KinkFinder, Ray
 from adg_agents.strategies.penalty.lines import band_ends
 from adg_agents.strategies.penalty.memory import Memory
-from adg_agents.strategies.penalty.price_step import PriceStep
+from adg_agents.strategies.penalty.price_step import Anchor, PriceStep
 from adg_agents.strategies.penalty.scale import VAST_REPLY, Openings, typical_sizes, vast_beyond
 from adg_agents.strategies.penalty.schedule_step import ScheduleStep
 from tests.small_cases import one_microgrid
@@ -81,6 +81,16 @@ def test_a_confined_price_stays_on_its_side_until_it_is_released():
     assert step.solve()[0, 0] == pytest.approx(70)
     step.confine(band.floor, band.cap)
     assert step.solve()[0, 0] == pytest.approx(60)
+
+
+@pytest.mark.parametrize(("purchase", "anchored", "free"), [(3, 50, 60), (1, 60, 80)])
+def test_an_anchored_price_moves_only_as_far_as_regret_asks(purchase, anchored, free):
+    step, start = PriceStep(rules_of().tariffs, memory_of(REPLIES), TOLERANCE), np.array([[50.0]])
+    prices = []
+    for anchor in (Anchor(start), None, Anchor(start), Anchor(start, holds=False)):
+        step.weigh(np.array([[purchase]], float), 0.01, start, anchor=anchor)
+        prices.append(step.solve()[0, 0])
+    assert prices == pytest.approx([anchored, free, anchored, free])
 
 
 def test_under_a_mean_cap_a_rise_in_price_has_a_cost():
@@ -160,18 +170,3 @@ def test_the_price_step_goes_to_the_kink_of_the_microgrid_that_weighs_more(weigh
     step = PriceStep(replace(rules_of().tariffs, microgrids=2), memory_of_two(), np.full(2, 1e-9))
     step.weigh(np.array([[1.0], [5.0]]), 0.0, np.full((2, 1), 50.0), np.array(weights, float))
     assert step.solve()[0, 0] == pytest.approx(price)
-
-
-@pytest.mark.parametrize(
-    ("weights", "amounts", "prices"), [([1, 1], [3, 4], [55, 55]), ([1, 3], [2, 5], [60, 50 + 10 / 3])]
-)
-def test_the_schedule_step_cuts_the_microgrid_whose_weighted_regret_is_least(weights, amounts, prices):
-    # At 50, a MW less costs the first 10 and the second 5. One MW must go.
-    case = one_microgrid([50], {"import_limit": 7})
-    case = case.model_copy(
-        update={"microgrids": [*case.microgrids, case.microgrids[0].model_copy(update={"name": "B"})]}
-    )
-    step = ScheduleStep(Rules.of(case), memory_of_two(), np.full(2, 1e-9))
-    step.weigh(np.full((2, 1), 50.0), 0.01, np.array(weights, float))
-    assert step.solve().ravel() == pytest.approx(prices)
-    assert step.schedule()[0].ravel() == pytest.approx(amounts)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from adg_agents.game.penalties import Penalties
+from verification.search.penalties import Penalties
 
 
 def after(first, *regrets):
