@@ -38,9 +38,8 @@ HIGH_PENALTY, FAST_GROWTH = 100.0, 3.0
 OFFERS_AMID_REGRET = 12
 # Regrets that differ by less than this share are alike.
 LIKE_REGRET = 0.1
-# A descent is stuck when, past this penalty, raising it leaves the regret much as it was.
-STUCK_PENALTY = 30.0
-MAX_PENALTY = 1e5
+# Regret that outlasts this penalty is a limit's doing, and is mended instead.
+MAX_PENALTY = 2000.0
 MAX_TURNS = 1000
 # A descent is given up when this many more turns like its last would not take it to its target.
 HOPEFUL_TURNS = 5
@@ -70,7 +69,7 @@ def _until_stalled(
     explorer: Explorer, prices: Array, penalty: float, to_beat: float, pace: Pace, anchor: Anchor | None
 ) -> Moves[Point | None]:
     """The penalty rises when a turn gains nothing or, on a long horizon, leaves the regret as it was."""
-    value, last_regret, regret_at_last_rise = -np.inf, np.inf, np.inf
+    value, last_regret = -np.inf, np.inf
     willing = prices_confirmed = False
     for _ in range(MAX_TURNS):
         high = penalty >= HIGH_PENALTY
@@ -88,13 +87,10 @@ def _until_stalled(
         # On a long horizon the value creeps up for hundreds of rounds, whatever becomes of the regret.
         lingers = explorer.is_long and not willing and isclose(regret, last_regret, rel_tol=LIKE_REGRET)
         if lingers or reached <= value + STALL * abs(value):
-            if penalty > MAX_PENALTY:
-                break
             if not willing:
-                if penalty > STUCK_PENALTY and regret > (1 - LIKE_REGRET) * regret_at_last_rise:
+                if penalty > MAX_PENALTY:
                     return (yield from mend(explorer, prices))
                 penalty *= FAST_GROWTH if high else pace.growth
-                regret_at_last_rise = regret
             elif turn.schedules_confirmed and prices_confirmed:
                 return explorer.point_at(prices, amounts)
         value, last_regret = profit - penalty * regret, regret
