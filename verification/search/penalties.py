@@ -1,8 +1,7 @@
 """What a descent charges for each microgrid's regret.
 
-One penalty for all is not always enough. Say a line's rating holds one microgrid off its best reply, and
-only a much higher price would make it go willingly. On the way there the others' schedules would cease to be
-their best, and their regret outweighs its own at any penalty. So it must come to count for more than they do.
+Under one penalty for all, a microgrid that a limit holds off its best reply may keep its regret for good,
+since the prices that it needs would give the others more. So it must come to count for more than they do.
 """
 
 import numpy as np

@@ -19,7 +19,7 @@ from adg_agents.strategies.penalty.price_step import Anchor
 KINKS_KEPT, KINKS_TRIED = 5, 3
 # So high that a descent keeps its starting prices and only tidies them.
 TIDYING_PENALTY = 1000.0
-# On each side of a change.
+# On each side of a change, so many periods' prices are left free of the anchor.
 PERIODS_THAT_ADAPT = 4
 
 

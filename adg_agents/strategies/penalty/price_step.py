@@ -14,7 +14,7 @@ GRIP = 1e-4
 
 
 class Anchor(NamedTuple):
-    """Where it `holds`, a price leaves these tariffs only for the sake of regret, or of a price that is free.
+    """Where it `holds`, a price leaves these tariffs only to remove regret, or to let an unheld one gain.
 
     A step is confirmed in few offers if few prices move, and no rough step can throw the others off.
     """
