@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from adg_agents.arrays import Array
+from adg_agents.arrays import Array, Mask
 from adg_agents.game.rules import Rules
 from adg_agents.game.tariffs import margin_moves
 from adg_agents.protocol.firm.alternatives import Alternatives, Answer, Cuts, differ
@@ -73,6 +73,13 @@ class Pricer:
     def cuts(self, point: Posting, *, guess: bool = True) -> list[Cuts]:
         pairs = zip(self._alternatives, point.choices, strict=True)
         return [known.cuts(choice, guess=guess) for known, choice in pairs]
+
+    def near_a_kink(self, point: Posting) -> Mask:
+        """The prices that take part in a known alternative within the margin."""
+        near = np.zeros(point.tariffs.shape, bool)
+        for tariff, cuts in zip(self.rules.tariffs.tariff_of, self.cuts(point), strict=True):
+            near[tariff] |= cuts.change[cuts.slack(point.tariffs[tariff], self.margin) < 0].any(axis=0)
+        return near
 
     def firmed(
         self, point: Posting, to_beat: float = -np.inf, reach: float = np.inf

@@ -21,6 +21,8 @@ FAR_SHARE, GUIDED_SHARE = 0.35, 0.25
 TEMPERATURES = (0.01, 0.03, 0.1)
 SHAKES_PER_PRICE = 2
 GUIDED_STARTS = 3
+# At a wide margin, the replies of a start can seldom be made firm in all periods at the first try.
+TRIES_PER_START = 24
 # The share of the short pushes whose replies are expected, not asked for.
 EXPECTED_SHARE = 0.85
 # The share of the excursions that go where the guide earns more. The rest visit each price in turn.
@@ -72,9 +74,20 @@ class Walk:
         if self._starts > GUIDED_STARTS:
             astray = self._rng.choice([self._rng.random(), 1.0])
             tariffs = band.lawful(tariffs + astray * (self._pushes.anywhere() - tariffs))
-        point = yield from self._ties_settled(tariffs, np.ones(tariffs.shape, bool), None)
-        if mended := (yield from self._mended(point, 3 * band.cap.size)):
-            yield from self._adopt((yield from self._pricer.priced(mended, tested=range(band.periods))))
+        yield from self._start_near(tariffs)
+
+    def _start_near(self, tariffs: Array) -> Moves[None]:
+        """Shake all prices, and then those too near a kink, until the replies can be made firm."""
+        pricer, band = self._pricer, self._band
+        point, window = None, np.ones(tariffs.shape, bool)
+        for _ in range(TRIES_PER_START):
+            settled = yield from self._ties_settled(tariffs, window, point)
+            if not (point := (yield from self._mended(settled, 3 * band.cap.size))):
+                return
+            yield from self._adopt((yield from pricer.priced(point, tested=range(band.periods))))
+            tariffs, window = point.tariffs, pricer.near_a_kink(point)
+            if self.best or not window.any():
+                return
 
     def _excursion(self, home: Posting) -> Moves[None]:
         """A few steps near one price, which may lose a little on the way. The best is kept if it gains."""

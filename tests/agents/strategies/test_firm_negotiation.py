@@ -44,3 +44,11 @@ def test_penalty_finds_the_low_prices_that_alone_are_firm_under_a_feed_in_tariff
     case = one_microgrid([10] * 3, disco, demand=1, renewable_power=[3, 3, 0], batteries=[battery])
     negotiation = adg.negotiate(case, rounds=300, lp="highspy")
     assert negotiation.profit == pytest.approx(4 * (10 - 20) + 24.99 - 10, abs=1e-4)
+
+
+@pytest.mark.parametrize(("margin", "seed"), [(1, 0), (2, 1)])
+def test_a_wide_margin_still_earns_a_fair_share_of_the_papers_optimum(margin, seed):
+    case = adg.load_case("paper", {"disco.firm_margin": margin})
+    negotiation = adg.negotiate(case, rounds=1500, seed=seed, lp="highspy")
+    assert negotiation.profit > 556.82 / 3
+    assert adg.audit(case, negotiation.outcome).passed
