@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from adg import Offer, Strategy, generate_case, negotiate, solve_exact
+from adg import Strategy, generate_case, negotiate, solve_exact
 from adg_agents.game.rules import Rules
 from adg_agents.lp.highs import HighsModel
 from adg_agents.lp.program import LinearProgram
 from adg_agents.strategies.penalty.climb import Climb
-from adg_agents.strategies.penalty.explorer import Explorer, Point
+from adg_agents.strategies.penalty.explorer import Point
 from adg_agents.strategies.penalty.patcher import Patcher
 from adg_agents.strategies.penalty.patches import draw_patches
-from adg_agents.strategies.penalty.scale import Openings
 from adg_agents.strategies.penalty.trust_box import FIRST_RADIUS, GROWTH, TrustBox
+from tests.agents.strategies.exploring import opened
 from tests.small_cases import REAL_DAYS, on_real_days, one_microgrid
 
 CAP, GENERATOR_COST = 90, 50
@@ -86,11 +86,7 @@ def test_patches_mend_many_days_in_fewer_rounds_than_there_are_periods():
 
     class OnlyPatches(Strategy):
         def moves(self):
-            replies = []
-            for prices in (self.rules.wholesale_price, self.rules.price_cap, self.rules.price_floor):
-                replies.append((yield Offer(prices)))
-            explorer = Explorer(self.rules, Openings(*replies), self.stand_on)
-            unit = CAP / explorer.rules.tariffs.cap.max()
+            explorer, unit = yield from opened(self)
             prices, amounts = start[None] / unit, np.where(start == CAP, 1, 3)[None] / explorer.power_unit
             point = Point(prices, amounts, explorer.rules.profit_on(prices, amounts))
             patcher = Patcher(explorer, Climb(explorer, self.rng, point), self.rng)

@@ -3,11 +3,10 @@
 import numpy as np
 import pytest
 
-from adg import Offer, Strategy, negotiate
+from adg import Strategy, negotiate
 from adg_agents.strategies.penalty.descent import OFFERS_TO_CONFIRM
-from adg_agents.strategies.penalty.explorer import Explorer
 from adg_agents.strategies.penalty.mending import PROFIT_SHARE, mend
-from adg_agents.strategies.penalty.scale import Openings
+from tests.agents.strategies.exploring import opened
 from tests.small_cases import behind_a_weak_line, one_microgrid
 
 
@@ -17,11 +16,7 @@ def mended(case, start):
 
     class OnlyMending(Strategy):
         def moves(self):
-            replies = []
-            for prices in (self.rules.wholesale_price, self.rules.price_cap, self.rules.price_floor):
-                replies.append((yield Offer(prices)))
-            explorer = Explorer(self.rules, Openings(*replies), self.stand_on)
-            unit = self.rules.price_cap.max() / explorer.rules.tariffs.cap.max()
+            explorer, unit = yield from opened(self)
             prices = explorer.rules.tariffs.by_microgrid(np.array(start) / unit)
             explorer.schedule_step.weigh(prices, PROFIT_SHARE)
             yield from explorer.settle(explorer.schedule_step, OFFERS_TO_CONFIRM)
