@@ -105,16 +105,22 @@ class Climb:
         self.point, self._origin = point, None
         return True
 
-    def descend_from(self, tariffs: Array, penalty: float, to_beat: float) -> Moves[Point | None]:
-        return descend(self._explorer, self._band.by_microgrid(self._band.ordered(tariffs)), penalty, to_beat)
+    def descend_from(
+        self, tariffs: Array, penalty: float, to_beat: float, anchor: Anchor | None = None
+    ) -> Moves[Point | None]:
+        prices = self._band.by_microgrid(self._band.ordered(tariffs))
+        return descend(self._explorer, prices, penalty, to_beat, anchor=anchor)
 
     def tidied(self, tariffs: Array, to_beat: float) -> Moves[Point | None]:
-        """An agreement near these tariffs. On a long horizon, prices far from any change are anchored."""
+        """An agreement near these tariffs."""
+        anchor = self._anchor_far_from_changes(tariffs) if self._explorer.is_long else None
+        return self.descend_from(tariffs, TIDYING_PENALTY, to_beat, anchor)
+
+    def _anchor_far_from_changes(self, tariffs: Array) -> Anchor:
         band, start = self._band, self._band.ordered(tariffs)
         changed = band.by_period(np.abs(start - self.tariffs)) > SAME_PRICE
         near = maximum_filter1d(changed, 2 * PERIODS_THAT_ADAPT + 1, axis=1)
-        anchor = Anchor(band.lawful(start), ~near[:, band.period_of]) if self._explorer.is_long else None
-        return descend(self._explorer, band.by_microgrid(start), TIDYING_PENALTY, to_beat, anchor=anchor)
+        return Anchor(band.lawful(start), ~near[:, band.period_of])
 
     def _tidy(self, tariffs: Array) -> Moves[bool]:
         point = yield from self.tidied(tariffs, self.to_gain)

@@ -9,8 +9,8 @@ from adg_agents.arrays import Array
 from adg_agents.lp.tolerances import STALL
 from adg_agents.protocol.strategy import Moves
 from adg_agents.strategies.penalty.explorer import Explorer, Point
-from adg_agents.strategies.penalty.glide import DISCOUNT, agreement_near, glide
-from adg_agents.strategies.penalty.mending import mend
+from adg_agents.strategies.penalty.glide import agreement_near, glide
+from adg_agents.strategies.penalty.mending import DISCOUNT, mend
 from adg_agents.strategies.penalty.price_step import Anchor
 from adg_agents.strategies.penalty.turn import take_turn
 

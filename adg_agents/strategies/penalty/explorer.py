@@ -119,6 +119,11 @@ class Explorer:
         point = self.point_at(prices, amounts)
         return point if point and not (yield from self.ask(prices)) else None
 
+    def point_of_schedule_step(self, offers: int) -> Moves[Point | None]:
+        """Once confirmed, its mixes are best replies at its own prices, which need only be lawful."""
+        supporting, confirmed = yield from self.settle(self.schedule_step, offers)
+        return self.point_at(supporting, self.schedule_step.schedule()[0]) if confirmed else None
+
     def propose(self, point: Point) -> Moves[bool]:
         self.rounds += 1
         prices, amounts = point.prices * self._price_unit, point.amounts * self.power_unit

@@ -9,15 +9,13 @@ from collections.abc import Iterator
 from adg_agents.arrays import Array
 from adg_agents.protocol.strategy import Moves
 from adg_agents.strategies.penalty.explorer import Explorer, Point
-from adg_agents.strategies.penalty.mending import mend
+from adg_agents.strategies.penalty.mending import DISCOUNT, mend
 from adg_agents.strategies.penalty.turn import take_turn
 
 OFFERS_A_STEP, OFFERS_TO_CLOSE = 2, 200
 LAST_PENALTY = 30.0
 # Of the penalty's excess over 1, in each turn. A short horizon needs only half the turns.
 GROWTH, HASTY_GROWTH = 1.07, 1.13
-# The share of its margin that the Disco gives up, so that ties fall its way although the prices are rough.
-DISCOUNT = 1 / 300
 
 
 def glide(explorer: Explorer, prices: Array, first_penalty: float, hasty: bool = False) -> Moves[Array]:
@@ -42,13 +40,12 @@ def _rising(first_penalty: float, growth: float) -> Iterator[float]:
 
 
 def agreement_near(explorer: Explorer, prices: Array) -> Moves[Point | None]:
-    """A confirmed schedule step's mixes are best replies at its own prices, which need only be lawful."""
+    """By one schedule step at a discount. Failing that, its prices are mended."""
     rules, step = explorer.rules, explorer.schedule_step
     band = rules.tariffs
     discounted = band.lawful((prices + DISCOUNT * (rules.wholesale_tariff - prices))[: band.count])
     step.start_from(band.by_microgrid(discounted), DISCOUNT)
-    supporting, confirmed = yield from explorer.settle(step, OFFERS_TO_CLOSE)
-    if confirmed and (point := explorer.point_at(supporting, step.schedule()[0])):
+    if point := (yield from explorer.point_of_schedule_step(OFFERS_TO_CLOSE)):
         return point
-    shared = supporting.reshape(band.count, -1, band.length).mean(axis=1)
+    shared = step.prices.reshape(band.count, -1, band.length).mean(axis=1)
     return (yield from mend(explorer, band.by_microgrid(band.lawful(shared))))

@@ -15,8 +15,8 @@ from adg_agents.strategies.penalty.explorer import Explorer, Point
 from adg_agents.strategies.penalty.price_step import Anchor
 
 MAX_TURNS, OFFERS_A_STEP = 40, 12
-# The share of its profit that the Disco counts, which is about enough to break ties.
-PROFIT_SHARE = 1 / 300
+# The share of its margin that the Disco gives up, so that ties fall its way although the prices are rough.
+DISCOUNT = 1 / 300
 # A regret, or a needed change of price, is great from this share of the greatest.
 GREAT = 0.3
 HELD_WEIGHT = 1000.0
@@ -48,9 +48,8 @@ def mend(explorer: Explorer, prices: Array) -> Moves[Point | None]:
                 if not confirmed:
                     continue
 
-        schedule_step.weigh(prices, PROFIT_SHARE)
-        supporting, confirmed = yield from explorer.settle(schedule_step, OFFERS_A_STEP)
-        if confirmed and (point := explorer.point_at(supporting, schedule_step.schedule()[0])):
+        schedule_step.weigh(prices, DISCOUNT)
+        if point := (yield from explorer.point_of_schedule_step(OFFERS_A_STEP)):
             return point
     return None
 
@@ -61,7 +60,7 @@ def _oblige_the_held(
     """A price step for those with great regret. True if the replies confirmed it."""
     step, tariffs = explorer.price_step, prices[: explorer.rules.tariffs.count]
     weights = np.where(regrets >= GREAT * regrets.max(), HELD_WEIGHT, 1.0)
-    step.weigh(amounts, PROFIT_SHARE, prices, weights, Anchor(tariffs))
+    step.weigh(amounts, DISCOUNT, prices, weights, Anchor(tariffs))
     step.make_room_for(explorer.schedule_step.prices - prices)
     return (yield from explorer.settle(step, OFFERS_A_STEP))
 

@@ -50,7 +50,11 @@ class PriceStep(MixingLP):
         anchor: Anchor | None = None,
     ) -> None:
         """Count this share of the bill for these amounts as profit, and go on from these prices."""
-        self._hold_to(anchor, pull=share * (self._tariffs.totals @ amounts.ravel()))
+        if anchor:
+            self._hold_to(anchor, pull=share * (self._tariffs.totals @ amounts.ravel()))
+        elif len(self._anchor_columns):
+            no_grip = np.zeros(len(self._anchor_columns))
+            self._model.set_bounds(no_grip, no_grip, self._anchor_columns)
         self.aim_at(amounts * (np.reshape(weights, (-1, 1)) - share), weights)
         self.box.place(share, -self._tariffs.lawful(prices[: self._tariffs.count]).ravel())
 
@@ -68,12 +72,8 @@ class PriceStep(MixingLP):
         shadow_prices = self._values[2 * tariffs.cap.size :][: tariffs.mean_rows.shape[0]]
         return np.reshape(tariffs.mean_rows.T @ shadow_prices, tariffs.cap.shape)
 
-    def _hold_to(self, anchor: Anchor | None, pull: Array) -> None:
+    def _hold_to(self, anchor: Anchor, pull: Array) -> None:
         """`pull` is what a rise in each price adds to the objective by way of the bill."""
-        if anchor is None:
-            no_grip = np.zeros(len(self._anchor_columns))
-            self._model.set_bounds(no_grip, no_grip, self._anchor_columns)
-            return
         if not len(self._anchor_columns):
             band = self._tariffs.band_dual()
             self._anchor_columns = len(band.cost) + np.arange(2 * len(pull))

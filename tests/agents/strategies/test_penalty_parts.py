@@ -170,3 +170,15 @@ def test_the_price_step_goes_to_the_kink_of_the_microgrid_that_weighs_more(weigh
     step = PriceStep(replace(rules_of().tariffs, microgrids=2), memory_of_two(), np.full(2, 1e-9))
     step.weigh(np.array([[1.0], [5.0]]), 0.0, np.full((2, 1), 50.0), np.array(weights, float))
     assert step.solve()[0, 0] == pytest.approx(price)
+
+
+def test_the_schedule_step_cuts_the_microgrid_whose_regret_is_least():
+    # At 50, a MW less costs the first 10 and the second 5. One MW must go.
+    case = one_microgrid([50], {"import_limit": 7})
+    case = case.model_copy(
+        update={"microgrids": [*case.microgrids, case.microgrids[0].model_copy(update={"name": "B"})]}
+    )
+    step = ScheduleStep(Rules.of(case), memory_of_two(), np.full(2, 1e-9))
+    step.weigh(np.full((2, 1), 50.0), 0.01)
+    assert step.solve().ravel() == pytest.approx([55, 55])
+    assert step.schedule()[0].ravel() == pytest.approx([3, 4])
