@@ -41,7 +41,7 @@ WORK_OF_A_SMALL_TREE = 50_000
 # A root that breaks so many choices for each period of a microgrid has prices all over the generators' costs.
 # Pooling them is then tried, and kept if it leaves less than this share of the gap.
 POOL_ABOVE, POOLED_SHARE = 0.7, 0.7
-# With fewer periods of microgrids than this, the tree finds better prices sooner than random moves do.
+# With fewer periods of microgrids than this, a small tree finds better prices sooner than random moves do.
 LARGE_MARKET = 100
 MOVES_FOR_A_LEAD = 2
 # With pooled prices a pivot takes about so many times as long, so the local search makes as many times more
@@ -200,11 +200,11 @@ class Proof:
     def _tree(self, model: KktModel) -> TreeSearch:
         return TreeSearch(model, self._incumbent, self._deadline, self._explore)
 
-    def _explore(self, tariffs: Array, model: KktModel) -> None:
+    def _explore(self, tariffs: Array, tree: TreeSearch) -> None:
         if not self._heuristic:
             return
-        if self._incumbent and self._size > LARGE_MARKET:
-            self._heuristic.explore(tariffs, _effort_beside(model) * MOVES_FOR_A_LEAD, self._deadline)
+        if self._incumbent and (self._size > LARGE_MARKET or tree.work > WORK_OF_A_SMALL_TREE):
+            self._heuristic.explore(tariffs, _effort_beside(tree.model) * MOVES_FOR_A_LEAD, self._deadline)
         else:
             self._heuristic.follow(tariffs, self._deadline)
 

@@ -6,10 +6,10 @@ from itertools import count
 import numpy as np
 import pytest
 
-from adg import generate_case, load_case
+from adg import generate_case, load_case, solve_exact
 from tests.small_cases import behind_a_weak_line
 from verification.market import Market
-from verification.search import start
+from verification.search import proof, start
 from verification.search.deadline import Deadline
 from verification.search.incumbent import Incumbent
 from verification.search.start import Heuristic
@@ -61,3 +61,16 @@ def test_a_descent_crosses_the_towns_kink_to_relieve_the_farms_line(monkeypatch)
 @pytest.mark.parametrize("seed", [4, 5, 7])
 def test_it_finds_an_audited_outcome_where_lines_bind_all_day(kind, seed):
     assert after_the_first_pass(generate_case(kind, seed, periods=24, microgrids=6))
+
+
+@pytest.mark.parametrize(("small_tree", "makes_moves"), [(np.inf, False), (1000, True)])
+def test_a_small_market_gets_random_moves_once_its_tree_is_large(monkeypatch, small_tree, makes_moves):
+    moves, improve = [], Heuristic.improve
+    monkeypatch.setattr(proof, "WORK_OF_A_SMALL_TREE", small_tree)
+    monkeypatch.setattr(
+        Heuristic, "improve", lambda self, *given: moves.append(given[0]) or improve(self, *given)
+    )
+    exact = solve_exact("paper")
+    assert exact.status == "optimal"
+    assert exact.outcome.profit == pytest.approx(556.82, abs=0.005)
+    assert any(moves) == makes_moves

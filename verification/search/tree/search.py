@@ -53,7 +53,7 @@ class TreeSearch:
         model: KktModel,
         incumbent: Incumbent,
         deadline: Deadline,
-        explore: Callable[[Array, KktModel], None] = lambda tariffs, model: None,
+        explore: Callable[[Array, "TreeSearch"], None] = lambda tariffs, tree: None,
         aim: float = -np.inf,
     ) -> None:
         self.model, self._incumbent, self._deadline, self._explore = model, incumbent, deadline, explore
@@ -164,7 +164,7 @@ class TreeSearch:
         tariffs = self._tariffs_in(values)
         self._incumbent.consider(tariffs)
         with suppress(OutOfTime):
-            self._explore(tariffs, self.model)
+            self._explore(tariffs, self)
         self._incumbent.drop_those_that_fail()
 
     def _tariffs_in(self, values: Array) -> Array:
