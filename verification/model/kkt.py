@@ -13,6 +13,7 @@ from verification.model.cuts.earnings import Earnings
 from verification.model.cuts.layers import Layers, add_held_back, has_layers
 from verification.model.cuts.pools import add_pool_cuts
 from verification.model.cuts.products import add_product_cuts
+from verification.model.cuts.stored_value import ValueLevels, levels_to_cut_at
 from verification.model.cuts.strands import strands_to_pool
 from verification.model.followers import Follower, Followers, MeterBus, followers_of, label_name
 from verification.model.like_stores import keep_like_stores_in_step
@@ -28,6 +29,7 @@ class KktModel:
     With `least_breach`, the Disco's limits give way and the objective is to miss them least.
     `with_cuts` adds the rows of `cuts` and `like_stores`, for a search that takes them in as it needs them.
     If also `pooled`, generators of one shape get the tighter and slower cuts of `pools`.
+    The batteries among `value_levels` get those of `stored_value`.
     """
 
     def __init__(
@@ -41,9 +43,11 @@ class KktModel:
         least_breach: bool = False,
         with_cuts: bool = False,
         pooled: bool = False,
+        value_levels: ValueLevels | None = None,
     ) -> None:
         self.market, self.followers, self.price_box, self.milp = market, followers, price_box, Milp()
         self.with_cuts, self.pooled, self._big_m = with_cuts, pooled, big_m
+        self.value_levels = value_levels or {}
         self._conditions: dict[Follower, Conditions] = {}
 
         self.prices = self._add_prices()
@@ -72,6 +76,14 @@ class KktModel:
         """A solution's tariffs, in the case's units."""
         band = self.market.rules.tariffs.cap
         return values[self.prices[: band.size]].reshape(band.shape) * self.market.price_unit
+
+    def value_levels_in(self, values: Array) -> ValueLevels:
+        """Those at which cuts would tell against this solution of the relaxation."""
+        return {
+            follower: levels_to_cut_at(conditions, values)
+            for follower, conditions in self._conditions.items()
+            if follower.battery
+        }
 
     def switches_for(self, variables: Array) -> tuple[Indices, Array]:
         """The binaries, set to say which limits these values of the market's variables touch."""
@@ -131,10 +143,12 @@ class KktModel:
         strands = strands_to_pool(layered) if self.pooled else {}
         add_pool_cuts(self.milp, {self._conditions[one]: own for one, own in strands.items()}, earnings)
         for follower, conditions in self._conditions.items():
+            if follower not in layered:
+                add_product_cuts(self.milp, conditions, earnings, self.value_levels.get(follower, []))
+                continue
             if follower not in strands:
-                (Layers if follower in layered else add_product_cuts)(self.milp, conditions, earnings)
-            if follower in layered:
-                add_held_back(self.milp, conditions, earnings)
+                Layers(self.milp, conditions, earnings)
+            add_held_back(self.milp, conditions, earnings)
 
     def _add_discos_variables(self) -> Indices:
         milp, market, block = self.milp, self.market, self.market.scaled_rules.disco.block
@@ -186,6 +200,7 @@ def proven_model(
     least_breach: bool = False,
     with_cuts: bool = False,
     pooled: bool = False,
+    value_levels: ValueLevels | None = None,
 ) -> KktModel:
     """The model that holds every outcome with prices in the box. `check_time` may raise to abandon it."""
     followers = followers or followers_of(market)
@@ -203,4 +218,5 @@ def proven_model(
         least_breach=least_breach,
         with_cuts=with_cuts,
         pooled=pooled,
+        value_levels=value_levels,
     )

@@ -30,11 +30,15 @@ class _Climbers(NamedTuple):
 
 
 class Levels(NamedTuple):
-    """Values of the prices with these numbers, in order, and by how much the price exceeds each, or 0."""
+    """Values of the prices with these numbers, in order, and by how much the price exceeds each, or 0.
+
+    `climbed` is the share that the price has covered of the way from each to the next.
+    """
 
     price: Indices
     value: Array
     excess: Linear
+    climbed: Linear
 
 
 class Stairs(NamedTuple):
@@ -156,11 +160,18 @@ class Staircase:
         )
         nothing = Linear.of(np.full(len(numbers), -1))
         excess = Linear.stacked(Linear.of(self._prices) - box.low, over_stairs, nothing)
+        climbed = Linear.stacked(self._approaches(), Linear.of(self.stairs.tread), nothing)
         price = np.concatenate([numbers, self._price_of, numbers])
-        order = price.argsort(kind="stable")
-        return Levels(
-            price[order], np.concatenate([box.low, self._break_even, box.high])[order], excess[order]
-        )
+        value, order = np.concatenate([box.low, self._break_even, box.high]), price.argsort(kind="stable")
+        return Levels(price[order], value[order], excess[order], climbed[order])
+
+    def _approaches(self) -> Linear:
+        """The share that each price has covered of the way to its first stair, or else of its whole range."""
+        with_stairs, feet = np.unique(self._price_of, return_index=True)
+        approach, span = np.full(len(self._prices), -1), self._box.high - self._box.low
+        approach[with_stairs] = self.stairs.approach[feet]
+        per_price = 1 / np.where((approach < 0) & (span > 0), span, np.inf)
+        return Linear.of(approach) + per_price * (Linear.of(self._prices) - self._box.low)
 
     def keep_clear(self, margin: float) -> None:
         """Keep each price a margin above the break-even prices that it has passed, and below the others."""

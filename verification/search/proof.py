@@ -27,7 +27,7 @@ from verification.search.deadline import Deadline, OutOfTime
 from verification.search.incumbent import Incumbent
 from verification.search.meanwhile import improving_meanwhile
 from verification.search.narrowing import narrow
-from verification.search.rebuilding import on_narrower_prices, with_pooled_prices
+from verification.search.rebuilding import on_narrower_prices, with_pooled_prices, with_stored_values
 from verification.search.stages import Stages
 from verification.search.start import Heuristic
 from verification.search.tree.search import Root, TreeSearch
@@ -41,6 +41,8 @@ WORK_OF_A_SMALL_TREE = 50_000
 # A root that breaks so many choices for each period of a microgrid has prices all over the generators' costs.
 # Pooling them is then tried, and kept if it leaves less than this share of the gap.
 POOL_ABOVE, POOLED_SHARE = 0.7, 0.7
+# A tree that is not small gets cuts on its batteries' stored values, if they leave less than this share.
+VALUED_SHARE = 0.9
 # With fewer periods of microgrids than this, a small tree finds better prices sooner than random moves do.
 LARGE_MARKET = 100
 MOVES_FOR_A_LEAD = 2
@@ -114,18 +116,18 @@ class Proof:
     def _search_with_cuts(self, model: KktModel) -> None:
         """With them, the tree search is several times faster than HiGHS's own."""
         tree = self._tree(model)
-        root, gap = self._root_of(tree), self._gap()
-        if gap > OPTIMAL_GAP and root.broken > POOL_ABOVE * self._size and pools_may_pay(model.followers):
-            pooled = with_pooled_prices(tree, self._deadline)
-            pooled_root = self._root_of(pooled)
-            if self._gap() < POOLED_SHARE * gap:
-                tree, root = pooled, pooled_root
-        if self._gap() > OPTIMAL_GAP and self._gap() * root.broken <= NARROW_ABOVE:
-            self._add_bound(tree.run(self._report, lambda: tree.work <= WORK_OF_A_SMALL_TREE).bound)
-        # With pooled prices the LP is so slow that narrowing would take the tree's time.
-        if self._gap() > OPTIMAL_GAP and not tree.model.pooled:
+        root = self._root_of(tree)
+        if self._is_open and root.broken > POOL_ABOVE * self._size and pools_may_pay(model.followers):
+            tree = self._tighter(tree, with_pooled_prices(tree, self._deadline), POOLED_SHARE)
+        if self._is_open and self._gap() * tree.root.broken <= NARROW_ABOVE:
+            self._search_while_small(tree)
+        # With pooled prices the LP is so slow that more of either would take the tree's time.
+        if self._is_open and not tree.model.pooled:
             tree = on_narrower_prices(tree, self._deadline)
-        if self._gap() > OPTIMAL_GAP:
+            self._search_while_small(tree)
+            if self._is_open:
+                tree = self._tighter(tree, with_stored_values(tree, self._deadline), VALUED_SHARE)
+        if self._is_open:
             self._accept(Stages(tree, self._deadline, self._report).run())
 
     def _root_of(self, tree: TreeSearch) -> Root:
@@ -133,6 +135,16 @@ class Proof:
         root = tree.solve_root(meanwhile) if self._size > LARGE_MARKET else tree.solve_root()
         self._add_bound(root.bound)
         return root
+
+    def _tighter(self, tree: TreeSearch, slower: TreeSearch, share: float) -> TreeSearch:
+        """The slower tree, if its root leaves less than this share of the gap that the other's does."""
+        if slower is tree:
+            return tree
+        bound, profit = self._root_of(slower).bound, self._incumbent.profit
+        return slower if bound - profit < share * (tree.root.bound - profit) else tree
+
+    def _search_while_small(self, tree: TreeSearch) -> None:
+        self._add_bound(tree.run(self._report, lambda: tree.work <= WORK_OF_A_SMALL_TREE).bound)
 
     def _search_without_cuts(self, model: KktModel) -> None:
         """The tree search only takes over where a MILP solver's bound is distrusted, or does not close."""
@@ -147,7 +159,7 @@ class Proof:
             if search.ending == "infeasible" and not self._incumbent:
                 search = self._branch(model, self._deadline, self._report, presolve=False)
             self._accept(search)
-        if self._gap() > OPTIMAL_GAP:
+        if self._is_open:
             self._accept(Stages(self._tree(model), self._deadline, self._report).run())
 
     def _find_good_prices(self, market: Market) -> None:
@@ -243,6 +255,10 @@ class Proof:
             if values is not None:
                 return describe_miss(self._market, values[model.variables] * model.scale)
         return "the Disco's limits"
+
+    @property
+    def _is_open(self) -> bool:
+        return self._gap() > OPTIMAL_GAP
 
     def _gap(self) -> float:
         return relative_gap(self._bound, self._incumbent.profit, self._market.negligible_profit)

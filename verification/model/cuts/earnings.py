@@ -1,5 +1,7 @@
 """The most that a supply can earn at a price, in terms of how far that price has climbed its staircase."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from adg_agents.arrays import Array, Indices
@@ -10,6 +12,18 @@ from verification.model.staircase import Levels
 
 # Of one price. More would make the rows grow with the square of the microgrids, and add little.
 MOST_LEVELS = 40
+
+
+class _Place(NamedTuple):
+    """The stairs around a level, and the way from it to the upper one.
+
+    A level outside the price's range counts as the nearer end, and may lie so far `under_range`.
+    """
+
+    below: Indices
+    above: Indices
+    way_up: Array
+    under_range: Array
 
 
 class Earnings:
@@ -24,6 +38,21 @@ class Earnings:
         """(price − level)⁺, for levels that have a stair or lie outside the price's range."""
         nearest = self._stair_at(price, level)
         return self._levels.excess[nearest] + (self._levels.value[nearest] - level).clip(min=0)
+
+    def most_excess_over(self, price: Indices, level: Array) -> Linear:
+        """At least (price − level)⁺, for any level: the chord between the stairs around it."""
+        below, above, way_up, under_range = self._place_of(price, level)
+        return self._levels.excess[above] + way_up * self._levels.climbed[below] + under_range
+
+    def least_excesses_over(self, price: Indices, level: Array) -> tuple[Linear, Linear]:
+        """Each is at most (price − level)⁺: the chords next to that one, extended."""
+        levels, (below, above, way_up, under_range) = self._levels, self._place_of(price, level)
+        way_down, is_lowest = levels.value[above] - levels.value[below] - way_up, below == self._first[price]
+        reached = (1.0 - is_lowest) * levels.climbed[below - 1] + 1.0 * is_lowest
+        return (
+            levels.excess[above] + way_up * levels.climbed[above] + under_range,
+            levels.excess[below] - way_down * reached + under_range,
+        )
 
     def limit(
         self, earned: Linear, supply: Linear, reach: Range, price: Indices, break_even: Array | None = None
@@ -45,6 +74,13 @@ class Earnings:
             + (most - least) * levels.excess[stair]
         )
         self._milp.cut(earned[one], at_most)
+
+    def _place_of(self, price: Indices, level: Array) -> _Place:
+        box = self.price_box[price]
+        within = level.clip(box.low, box.high)
+        above = self._stair_at(price, within)
+        below = np.maximum(above - 1, self._first[price])
+        return _Place(below, above, self._levels.value[above] - within, (box.low - level).clip(min=0))
 
     def _spread_stairs(self, price: Indices) -> Indices:
         """For each price, a row of its stairs from the lowest to the highest. Some may come twice."""

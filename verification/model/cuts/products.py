@@ -4,11 +4,14 @@ Each variable's stationarity is multiplied by that variable, and each row by its
 every term linear but for dual × variable, which gets a column of its own for each entry of the matrix.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from adg_agents.arrays import Indices
 from verification.model.conditions import Conditions
 from verification.model.cuts.earnings import Earnings
+from verification.model.cuts.stored_value import StoredValue
 from verification.model.entries import Entries
 from verification.model.linear import Linear
 from verification.model.milp_builder import Milp
@@ -16,7 +19,10 @@ from verification.model.ranges import Range
 from verification.model.slides import Slides
 
 
-def add_product_cuts(milp: Milp, conditions: Conditions, earnings: Earnings) -> None:
+def add_product_cuts(
+    milp: Milp, conditions: Conditions, earnings: Earnings, value_levels: Iterable[float]
+) -> None:
+    """A battery also gets the cuts of `stored_value`, at each of these levels."""
     follower, bounds = conditions.follower, conditions.bounds
     program, entries = follower.block.program, Entries.of(follower.block.program.matrix)
     variables, rows = np.split(np.arange(len(follower.lower)), [len(program.cost)])
@@ -36,6 +42,8 @@ def add_product_cuts(milp: Milp, conditions: Conditions, earnings: Earnings) -> 
     _equate(milp, paid[unbilled], 0.0 * paid[unbilled])
     supply, reach = -quantity * schedule, bounds.activity[variables].times(-quantity)
     earnings.limit(-1.0 * paid[billed], supply[billed], reach[billed], price[billed])
+    for level in value_levels:
+        StoredValue(milp, conditions, earnings, products, level)
 
 
 def _products(milp: Milp, conditions: Conditions, limits: Indices, variables: Indices) -> Linear:

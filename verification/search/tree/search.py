@@ -31,11 +31,15 @@ Money = TypeVar("Money", float, Array)
 
 
 class Root(NamedTuple):
-    """The relaxation's bound in money, how many choices its solution breaks, and where its LP stood."""
+    """The relaxation's bound in money, how many choices its solution breaks, and where its LP stood.
+
+    `values` are that solution's, by the MILP's columns, unless it has none that could beat the incumbent.
+    """
 
     bound: float
     broken: int
     footing: Footing
+    values: Array | None
 
 
 class TreeSearch:
@@ -68,6 +72,11 @@ class TreeSearch:
     @property
     def work(self) -> int:
         return self._crew.work
+
+    @property
+    def root(self) -> Root:
+        """Solved if need be, which may raise OutOfTime."""
+        return self._root or self.solve_root()
 
     @property
     def proof_at(self) -> float:
@@ -105,16 +114,16 @@ class TreeSearch:
         self._least_at_root, footing = relaxed.least, searcher.lp.footing
         self._start = Start(footing, relaxed.values) if relaxed.values is not None and footing.basis else None
         self._crew.begin(relaxed.least, self._start)
-        broken = 0
+        broken, values = 0, None
         if relaxed.values is not None and relaxed.least < self._cutoff:
-            broken = self._crew.choices.count_broken(relaxed.values)
+            broken, values = self._crew.choices.count_broken(relaxed.values), self._by_column(relaxed.values)
             self._follow(relaxed.values)
-        self._root = Root(self._bound, broken, footing)
+        self._root = Root(self._bound, broken, footing, values)
         return self._root
 
     def narrowed_box(self, deadline: Deadline) -> Range:
         """It holds every outcome that beats both the incumbent and the aim."""
-        root, profit = self._root or self.solve_root(), max(self._incumbent.profit, self.aim)
+        root, profit = self.root, max(self._incumbent.profit, self.aim)
         return narrow_from(self.model, self._form, root.footing, profit, deadline)
 
     def begin_again(self, aim: float) -> None:
@@ -125,7 +134,7 @@ class TreeSearch:
     def run(self, progress: BoundListener, goes_on: Callable[[], bool] = lambda: True) -> Branching:
         """It stops at the deadline, or when `goes_on` says so between turns. It can then be run again."""
         try:
-            root = self._root or self.solve_root()
+            root = self.root
         except OutOfTime:
             return Branching("stopped", np.inf)
         self._crew.fill_up(root.footing)
@@ -168,9 +177,13 @@ class TreeSearch:
         self._incumbent.drop_those_that_fail()
 
     def _tariffs_in(self, values: Array) -> Array:
+        return self.model.tariffs_in(self._by_column(values))
+
+    def _by_column(self, values: Array) -> Array:
+        """The LP's values as the MILP's, with zero for the binaries that it has left out."""
         columns = np.zeros(self.model.milp.width)
         columns[self._form.columns] = values
-        return self.model.tariffs_in(columns)
+        return columns
 
     def _report(self, progress: BoundListener) -> None:
         if perf_counter() > self._next_report:
