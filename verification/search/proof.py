@@ -100,7 +100,7 @@ class Proof:
     def _prove(self) -> None:
         market = capped(self._market)
         self._find_good_prices(market)
-        if self._gap() <= OPTIMAL_GAP:
+        if not self._is_open:
             return
         if self._incumbent:
             best = self._incumbent.best
@@ -148,7 +148,7 @@ class Proof:
 
     def _search_without_cuts(self, model: KktModel) -> None:
         """The tree search only takes over where a MILP solver's bound is distrusted, or does not close."""
-        if self._gap() <= OPTIMAL_GAP:
+        if not self._is_open:
             return
         self._distrust = ill_scaling(model)
         if self._distrust:
@@ -201,7 +201,7 @@ class Proof:
                 self._add_bound(narrowing.bound)
                 box = narrowing.box
             unchanged = box.width == model.price_box.width and not model.with_cuts
-            if unchanged or self._gap() <= OPTIMAL_GAP:
+            if unchanged or not self._is_open:
                 break
             model = self._model(model.market, model.followers, box, with_cuts=False)
         return model
