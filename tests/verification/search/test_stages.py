@@ -88,7 +88,7 @@ def aims(monkeypatch):
 
 
 def test_forecasts_that_are_too_gloomy_only_delay_the_proof(monkeypatch, aims):
-    monkeypatch.setattr("verification.search.proof.NARROW_ABOVE", 0)
+    monkeypatch.setattr("verification.search.proof.WORK_OF_A_SMALL_TREE", 0)
     monkeypatch.setattr(Forecast, "by_beginning_again", lambda *_: [570, 557, 0][len(aims)])
     bounds = []
     exact = solve_exact("paper", progress=lambda _, bound: bounds.append(bound))
