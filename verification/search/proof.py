@@ -30,7 +30,7 @@ from verification.search.narrowing import narrow
 from verification.search.rebuilding import on_narrower_prices, with_pooled_prices, with_stored_values
 from verification.search.stages import Stages
 from verification.search.start import Heuristic
-from verification.search.tree.search import Root, TreeSearch
+from verification.search.tree.search import TreeSearch
 from verification.verdict import Exact, ExactStatus, relative_gap
 
 # The root's relative gap times the choices that it breaks foretells the size of the tree. Above this,
@@ -116,8 +116,8 @@ class Proof:
     def _search_with_cuts(self, model: KktModel) -> None:
         """With them, the tree search is several times faster than HiGHS's own."""
         tree = self._tree(model)
-        root = self._root_of(tree)
-        if self._is_open and root.broken > POOL_ABOVE * self._size and pools_may_pay(model.followers):
+        self._solve_root(tree)
+        if self._is_open and tree.root.broken > POOL_ABOVE * self._size and pools_may_pay(model.followers):
             tree = self._tighter(tree, with_pooled_prices(tree, self._deadline), POOLED_SHARE)
         if self._is_open and self._gap() * tree.root.broken <= NARROW_ABOVE:
             self._search_while_small(tree)
@@ -130,18 +130,18 @@ class Proof:
         if self._is_open:
             self._accept(Stages(tree, self._deadline, self._report).run())
 
-    def _root_of(self, tree: TreeSearch) -> Root:
+    def _solve_root(self, tree: TreeSearch) -> None:
         meanwhile = partial(self._improve_prices, _effort_beside(tree.model))
         root = tree.solve_root(meanwhile) if self._size > LARGE_MARKET else tree.solve_root()
         self._add_bound(root.bound)
-        return root
 
     def _tighter(self, tree: TreeSearch, slower: TreeSearch, share: float) -> TreeSearch:
         """The slower tree, if its root leaves less than this share of the gap that the other's does."""
         if slower is tree:
             return tree
-        bound, profit = self._root_of(slower).bound, self._incumbent.profit
-        return slower if bound - profit < share * (tree.root.bound - profit) else tree
+        self._solve_root(slower)
+        profit = self._incumbent.profit
+        return slower if slower.root.bound - profit < share * (tree.root.bound - profit) else tree
 
     def _search_while_small(self, tree: TreeSearch) -> None:
         self._add_bound(tree.run(self._report, lambda: tree.work <= WORK_OF_A_SMALL_TREE).bound)

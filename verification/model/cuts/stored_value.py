@@ -44,6 +44,7 @@ class StoredValue:
         assert follower.battery is not None, "only a battery has a stored value"
         self._milp, self._conditions, self._level = milp, conditions, level
         self._program, self._is_stock = follower.block.program, follower.battery.is_stock
+        self._entries = Entries.of(self._program.matrix)
         # A fixed variable ties nothing, since its dual is free.
         self._is_free = self._program.lower < self._program.upper
         self._at_lower, self._at_upper = conditions.duals_at(+1), conditions.duals_at(-1)
@@ -68,7 +69,7 @@ class StoredValue:
     def _tie_to_prices(self, earnings: Earnings) -> None:
         """The value differs from the one at which a flow breaks even by no more than that flow's duals."""
         ((quantity, price),) = self._conditions.follower.charges
-        period, flow, drawn, _ = Entries.of(self._program.matrix)
+        period, flow, drawn, _ = self._entries
         # These are paid for what they draw from the store, or pay for what they put in.
         trades = self._is_free[flow] & ~self._is_stock[flow] & (quantity[flow] * drawn < 0)
         period, flow, drawn = period[trades], flow[trades], drawn[trades]
@@ -86,7 +87,7 @@ class StoredValue:
 
     def _limit_products(self, products: Linear) -> None:
         """(value − level) × a variable's distance from either end ≤ the excess × its range."""
-        period, variable, *_ = Entries.of(self._program.matrix)
+        period, variable = self._entries.row, self._entries.column
         reach, over_level = self._conditions.bounds.activity[variable], self._over_level[period]
         times_variable = -1.0 * products - self._level * Linear.of(self._conditions.schedule[variable])
         most = (reach.high - reach.low) * self._excess[period]
