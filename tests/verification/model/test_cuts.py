@@ -1,20 +1,16 @@
 """The cuts and the LP without binaries, against the microgrids' own LPs and the plain MILP."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from adg import generate_case, load_case
-from adg_agents.lp.highs import HighsModel
 from tests.small_cases import one_microgrid
+from tests.verification.model.relaxations import assert_keeps, box_around, highest_profit
 from verification.market import Market
 from verification.model.cuts.layers import has_layers
 from verification.model.disjunctions import Disjunctions
 from verification.model.followers import followers_of
 from verification.model.kkt import proven_model
-from verification.model.ranges import Range
-from verification.search.incumbent import Incumbent
 
 PERIODS = 8
 
@@ -60,20 +56,6 @@ def ramped_case(seed):
     return load_case({"disco": disco, "microgrids": [campus, works]})
 
 
-def highest_profit(model, program):
-    lp = HighsModel(program)
-    assert lp.solve()
-    return (model.milp.offset - lp.objective()) * model.market.money_unit
-
-
-def highest_profit_at(model, prices):
-    form = Disjunctions.of(model.milp)
-    lower, upper = form.program.lower.copy(), form.program.upper.copy()
-    columns = form.columns.searchsorted(model.prices[: len(prices)])
-    lower[columns] = upper[columns] = prices / model.market.price_unit
-    return highest_profit(model, replace(form.program, lower=lower, upper=upper))
-
-
 @pytest.mark.parametrize("seed", range(25))
 def test_no_cut_rules_out_what_any_prices_really_earn(seed):
     rng, market = np.random.default_rng(seed), Market.of(ramped_case(seed))
@@ -83,12 +65,7 @@ def test_no_cut_rules_out_what_any_prices_really_earn(seed):
         prices = np.where(
             rng.random(PERIODS) < 0.6, rng.integers(28, 52, PERIODS), rng.integers(-20, 91, PERIODS)
         )
-        band, scaled = followers.price_band, prices / market.price_unit
-        below, above = rng.choice([0, 3, 200], (2, PERIODS))
-        model = proven_model(market, followers, band & Range(scaled - below, scaled + above), with_cuts=True)
-        earned = Incumbent(market)
-        earned.consider(prices[None].astype(float))
-        assert highest_profit_at(model, prices) >= earned.profit - 1e-5
+        assert_keeps(market, followers, prices, box_around(market, followers, prices, rng))
 
 
 @pytest.mark.parametrize("kind", ["volatile", "mixed_plant", "two_prices", "rising_costs"])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from adg import load_case
-from tests.verification.model.test_cuts import highest_profit_at
+from tests.verification.model.relaxations import highest_profit_at
 from verification.market import Market
 from verification.model.followers import followers_of
 from verification.model.kkt import proven_model

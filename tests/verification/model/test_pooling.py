@@ -8,12 +8,11 @@ import pytest
 
 from adg import load_case, solve_exact
 from tests.small_cases import one_microgrid
-from tests.verification.model.test_cuts import highest_profit, highest_profit_at
+from tests.verification.model.relaxations import assert_keeps, box_around, highest_profit
 from verification.market import Market
 from verification.model.cuts.strands import strands_of, strands_to_pool
 from verification.model.followers import followers_of
 from verification.model.kkt import proven_model
-from verification.model.ranges import Range
 from verification.search.branching import branch
 from verification.search.deadline import Deadline
 from verification.search.incumbent import Incumbent
@@ -53,14 +52,6 @@ def followers_with(*generators):
     return followers_of(Market.of(case)).followers
 
 
-def assert_keeps(market, prices, box):
-    """The relaxation at these prices earns what they really do, if they have an outcome."""
-    earned = Incumbent(market)
-    if earned.consider(prices[None].astype(float)):
-        model = proven_model(market, None, box, with_cuts=True, pooled=True)
-        assert highest_profit_at(model, prices) >= earned.profit - 1e-5
-
-
 def test_two_and_a_half_steps_are_a_strand_of_three_layers_and_one_of_two():
     (generator,) = followers_with({"cost": 30, "max_power": 5, "ramp_up": 2, "ramp_down": 2})
     three, two = strands_of(generator)
@@ -89,13 +80,14 @@ def test_pooling_never_rules_out_what_any_prices_really_earn(seed):
     rng, market = np.random.default_rng(seed), Market.of(fleet_case(seed))
     followers = followers_of(market)
     assert strands_to_pool(followers.followers)
-    for _ in range(4):
-        # Whole prices often tie with a cost.
-        prices = np.where(
-            rng.random(PERIODS) < 0.7, rng.integers(20, 50, PERIODS), rng.integers(-20, 91, PERIODS)
-        )
-        scaled, (below, above) = prices / market.price_unit, rng.choice([0, 3, 200], (2, PERIODS))
-        assert_keeps(market, prices, followers.price_band & Range(scaled - below, scaled + above))
+    # Whole prices often tie with a cost.
+    shape = 8, PERIODS
+    draws = np.where(rng.random(shape) < 0.7, rng.integers(20, 50, shape), rng.integers(-20, 91, shape))
+    # A ban on exports leaves some without an outcome.
+    workable = [prices for prices in draws if Incumbent(market).consider(prices[None].astype(float))]
+    assert workable
+    for prices in workable[:4]:
+        assert_keeps(market, followers, prices, box_around(market, followers, prices, rng), pooled=True)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -114,9 +106,10 @@ def test_costs_whose_differences_are_rounded_lose_no_outcome(seed):
     fuel, ramps = rng.uniform(5, 70, 4).round(2), {"max_power": 4, "ramp_up": 2, "ramp_down": 2}
     generators = [ramps | {"cost": (fuel + extra).tolist()} for extra in (0, 3.1, 7.3)]
     market = Market.of(one_microgrid([20] * 4, demand=14, exchange_limit=50, generators=generators))
-    assert len(strands_to_pool(followers_of(market).followers)) == 3
+    followers = followers_of(market)
+    assert len(strands_to_pool(followers.followers)) == 3
     for extra in (0, 3.1, 7.3):
-        assert_keeps(market, fuel + extra, followers_of(market).price_band)
+        assert_keeps(market, followers, fuel + extra, followers.price_band, pooled=True)
 
 
 @cache

@@ -7,11 +7,10 @@ import numpy as np
 import pytest
 
 from adg import load_case, solve_exact
-from tests.verification.model.test_cuts import highest_profit, highest_profit_at
+from tests.verification.model.relaxations import assert_keeps, box_around, highest_profit
 from verification.market import Market
 from verification.model.followers import followers_of
 from verification.model.kkt import proven_model
-from verification.model.ranges import Range
 from verification.search import proof
 from verification.search.branching import branch
 from verification.search.deadline import Deadline
@@ -50,16 +49,12 @@ def test_no_level_rules_out_what_any_prices_really_earn(seed):
     followers = followers_of(market)
     for _ in range(4):
         prices = rng.choice([-20, 90, *rng.integers(-20, 91, 4)], PERIODS)
-        scaled, (below, above) = prices / market.price_unit, rng.choice([0, 3, 200], (2, PERIODS))
+        box = box_around(market, followers, prices, rng)
         # At prices, between them, and beyond their range.
-        levels = np.concatenate([rng.choice(scaled, 2), rng.uniform(-40, 130, 4) / market.price_unit])
+        levels = np.concatenate([rng.choice(prices, 2), rng.uniform(-40, 130, 4)]) / market.price_unit
         value_levels = {follower: levels for follower in followers.followers if follower.battery}
         assert len(value_levels) == 2
-        box = followers.price_band & Range(scaled - below, scaled + above)
-        model = proven_model(market, followers, box, with_cuts=True, value_levels=value_levels)
-        earned = Incumbent(market)
-        assert earned.consider(prices[None].astype(float))
-        assert highest_profit_at(model, prices) >= earned.profit - 1e-5
+        assert_keeps(market, followers, prices, box, value_levels=value_levels)
 
 
 def trees_of(case):

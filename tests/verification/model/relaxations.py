@@ -1,0 +1,37 @@
+"""What a model's relaxation earns, to set against what the microgrids' own LPs say."""
+
+from dataclasses import replace
+
+from adg_agents.lp.highs import HighsModel
+from verification.model.disjunctions import Disjunctions
+from verification.model.kkt import proven_model
+from verification.model.ranges import Range
+from verification.search.incumbent import Incumbent
+
+
+def highest_profit(model, program):
+    lp = HighsModel(program)
+    assert lp.solve()
+    return (model.milp.offset - lp.objective()) * model.market.money_unit
+
+
+def highest_profit_at(model, prices):
+    form = Disjunctions.of(model.milp)
+    lower, upper = form.program.lower.copy(), form.program.upper.copy()
+    columns = form.columns.searchsorted(model.prices[: len(prices)])
+    lower[columns] = upper[columns] = prices / model.market.price_unit
+    return highest_profit(model, replace(form.program, lower=lower, upper=upper))
+
+
+def box_around(market, followers, prices, rng):
+    """Each of its ends is on the price, near it, or at the band's."""
+    scaled, (below, above) = prices / market.price_unit, rng.choice([0, 3, 200], (2, len(prices)))
+    return followers.price_band & Range(scaled - below, scaled + above)
+
+
+def assert_keeps(market, followers, prices, box, **cuts):
+    """With these cuts, the relaxation at these prices earns what they really do. They need an outcome."""
+    earned = Incumbent(market)
+    assert earned.consider(prices[None].astype(float))
+    model = proven_model(market, followers, box, with_cuts=True, **cuts)
+    assert highest_profit_at(model, prices) >= earned.profit - 1e-5
