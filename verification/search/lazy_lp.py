@@ -16,7 +16,12 @@ from verification.search.relaxed import INFEASIBLE, UNDECIDED, Relaxed
 from verification.search.row_pool import Footing, RowPool
 from verification.search.safe_bounds import Multipliers
 
-OPTIONS: dict[str, Any] = {"simplex_dual_edge_weight_strategy": STEEPEST_EDGE, **TIGHT_LP}
+OPTIONS: dict[str, Any] = {
+    "simplex_dual_edge_weight_strategy": STEEPEST_EDGE,
+    # Spares each solve a test of the factors' accuracy, on which no safe bound depends.
+    "rebuild_refactor_solution_error_tolerance": 0.0,
+    **TIGHT_LP,
+}
 # A pass takes in the most broken rows only: so many for each column.
 ROWS_PER_COLUMN = 0.25
 ALL_PASSES = 100

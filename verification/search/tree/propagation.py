@@ -3,13 +3,12 @@
 The LP knows nothing of this: to it, a limit with a little slack may still have a little dual.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from adg_agents.arrays import Array, Indices
+from adg_agents.arrays import Array, Indices, Mask
 from adg_agents.lp.program import LinearProgram
 from adg_agents.lp.tolerances import CANCELLATION, MARGIN, RESIDUAL
 from verification.model.disjunctions import Disjunctions
@@ -17,7 +16,7 @@ from verification.search.safe_bounds import DualBound
 from verification.search.tree.choices import Sides
 
 # A pass carries news one row further. More of them find little more.
-PASSES = 8
+PASSES = 6
 # Passes end sooner when no choice is made, and no limit loses this share of its range.
 NEWS = 0.02
 # Slides move in whole steps, so that small news leaves the LP's rows alone. Prices are near 64.
@@ -34,6 +33,17 @@ class Clues(NamedTuple):
 class Implied(NamedTuple):
     sides: Sides
     ends: Array
+
+
+class _Budget(NamedTuple):
+    """A dual bound as one more row: leaving each end has its price, and only so much may be spent."""
+
+    prices: Array
+    per_price: Array
+    at_zero: float
+
+    def spare(self, ends: Array) -> float:
+        return float(self.at_zero + self.prices @ ends)
 
 
 class Propagation:
@@ -69,28 +79,30 @@ class Propagation:
         self._far_end = self._opposite[self._held_end]
         # Rounding may put a hold just beyond its limit's other end.
         self._tight = np.maximum(holds.tight, -self._widest[self._far_end])
+        self._least_far_end = -self._tight - RESIDUAL
+        self._side, self._other_side = np.array([holds.side, 1 - holds.side], np.int8)
 
     def implied(self, sides: Sides, clues: Clues | None, cutoff: float) -> Implied | None:
         """What holds at every point on these sides that costs less than `cutoff`. None if there is none."""
-        holds, sides = self._holds, sides.copy()
-        ends = (clues.ends if clues else self._widest).copy()
-        room_within_cutoff = self._room_within(cutoff, clues.bound if clues else DualBound(-np.inf))
-        within_reach = self._hold(sides, ends)
+        sides, ends = sides.copy(), (clues.ends if clues else self._widest).copy()
+        budget = self._budget_within(cutoff, clues.bound if clues else DualBound(-np.inf))
+        still_wanted = self._hold(sides, ends)
         for _ in range(PASSES):
-            room, slack = room_within_cutoff(ends), self._terms @ ends + self._allowance
-            np.minimum.at(room, self._end, slack.take(self._row) * self._per_weight)
-            if room.min(initial=0) < 0:
+            spare, slack = budget.spare(ends), self._terms @ ends + self._allowance
+            if spare <= 0 or slack.min(initial=0) < 0:
                 return None
+            room = spare * budget.per_price
+            np.minimum.at(room, self._end, slack.take(self._row) * self._per_weight)
             before, ends = ends, np.minimum(ends, (room - ends).take(self._opposite))
 
-            (lost,) = np.nonzero(ends.take(self._far_end) < within_reach)
+            (lost,) = (still_wanted & (ends.take(self._far_end) < self._least_far_end)).nonzero()
             if len(lost):
-                choices, ruled_out = holds.choice[lost], holds.side[lost]
-                was_taken = (sides[choices] == ruled_out).any()
-                sides[choices] = 1 - ruled_out
-                if was_taken or (sides[choices] == ruled_out).any():
+                choices, ruled_out = self._holds.choice[lost], self._side[lost]
+                was_taken = sides[choices] == ruled_out
+                sides[choices] = self._other_side[lost]
+                if (was_taken | (sides[choices] == ruled_out)).any():
                     return None
-                within_reach = self._hold(sides, ends)
+                still_wanted = self._hold(sides, ends)
             elif not (before - ends > self._news).any():
                 break
         return Implied(sides, ends)
@@ -100,27 +112,23 @@ class Propagation:
         lowered = self._slides.most - ends[self._sliding_end]
         return np.asarray(SLIDE_STEP * np.floor(lowered / SLIDE_STEP).clip(min=0))
 
-    def _hold(self, sides: Sides, ends: Array) -> Array:
-        """Lower these ends as the sides say. Gives the least far end at which each hold can still be kept."""
+    def _hold(self, sides: Sides, ends: Array) -> Mask:
+        """Lower these ends as the sides say. Gives the holds whose side is taken, or still may be."""
         side = sides.take(self._holds.choice)
-        (held,) = np.nonzero(side == self._holds.side)
-        np.minimum.at(ends, self._held_end[held], self._tight[held])
-        return np.where(side == 1 - self._holds.side, -np.inf, -self._tight - RESIDUAL)
+        (held,) = (side == self._side).nonzero()
+        np.minimum.at(ends, self._held_end.take(held), self._tight.take(held))
+        return np.asarray(side != self._other_side)
 
-    def _room_within(self, cutoff: float, bound: DualBound) -> Callable[[Array], Array]:
-        """A dual bound is one more row: leaving each end has its price, and only so much may be spent."""
-        known = (self._place[bound.limits] >= 0) & (bound.least > -np.inf) & (cutoff < np.inf)
+    def _budget_within(self, cutoff: float, bound: DualBound) -> _Budget:
+        prices, per_price = np.zeros(2 * self._count), np.full(2 * self._count, np.inf)
+        if bound.least == -np.inf or cutoff == np.inf:
+            return _Budget(prices, per_price, np.inf)
+        (known,) = (self._place[bound.limits] >= 0).nonzero()
         rates, starts = bound.rates[known], bound.ends[known]
         cheapest, weights = self._end_of(bound.limits[known], -rates), np.abs(rates)
-        budget = cutoff - bound.least + rates @ starts
-        budget += CANCELLATION * (abs(cutoff) + weights @ np.abs(starts))
-
-        def room(ends: Array) -> Array:
-            by_end = np.full(len(ends), np.inf)
-            by_end[cheapest] = (budget + weights @ ends[cheapest]) / weights
-            return by_end
-
-        return room
+        prices[cheapest], per_price[cheapest] = weights, 1 / weights
+        rounding = CANCELLATION * (abs(cutoff) + weights @ np.abs(starts))
+        return _Budget(prices, per_price, cutoff - bound.least + rates @ starts + rounding)
 
     def _as_sums_of_ends(self, matrix: sparse.csr_array, own_limits: Indices) -> sparse.csr_array:
         """Each row says that its terms less its own limit are zero: at least zero, and then at most."""
