@@ -22,7 +22,7 @@ from verification.search.tree.splitting import Splitter
 from verification.search.tree.stairs import StairChoices
 
 # A turn is as much work as this many solves of the tree have been. The root's are far longer, so they do not
-# count. In a shorter turn the threads wait more for each other, and in a longer one either runs out of nodes.
+# count. In a shorter turn the threads wait more for each other, and in a longer one they run out of nodes.
 SOLVES_A_TURN = 10
 
 Result = TypeVar("Result")
