@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from adg_agents.lp.highs import HighsModel
 from verification.model.disjunctions import Disjunctions
-from verification.model.kkt import proven_model
 from verification.model.ranges import Range
 from verification.search.incumbent import Incumbent
 
@@ -29,9 +28,15 @@ def box_around(market, followers, prices, rng):
     return followers.price_band & Range(scaled - below, scaled + above)
 
 
-def assert_keeps(market, followers, prices, box, **cuts):
-    """With these cuts, the relaxation at these prices earns what they really do. They need an outcome."""
-    earned = Incumbent(market)
+def with_an_outcome(market, draws):
+    """Those of these prices at which the Disco's limits can be kept. There must be some."""
+    workable = [prices for prices in draws if Incumbent(market).consider(prices[None].astype(float))]
+    assert workable
+    return workable
+
+
+def assert_keeps(model, prices):
+    """Its relaxation at these prices earns what they really do. They need an outcome."""
+    earned = Incumbent(model.market)
     assert earned.consider(prices[None].astype(float))
-    model = proven_model(market, followers, box, with_cuts=True, **cuts)
     assert highest_profit_at(model, prices) >= earned.profit - 1e-5

@@ -65,7 +65,8 @@ def test_no_cut_rules_out_what_any_prices_really_earn(seed):
         prices = np.where(
             rng.random(PERIODS) < 0.6, rng.integers(28, 52, PERIODS), rng.integers(-20, 91, PERIODS)
         )
-        assert_keeps(market, followers, prices, box_around(market, followers, prices, rng))
+        box = box_around(market, followers, prices, rng)
+        assert_keeps(proven_model(market, followers, box, with_cuts=True), prices)
 
 
 @pytest.mark.parametrize("kind", ["volatile", "mixed_plant", "two_prices", "rising_costs"])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from adg import load_case
-from tests.verification.model.relaxations import highest_profit_at
+from tests.verification.model.relaxations import assert_keeps, with_an_outcome
 from verification.market import Market
 from verification.model.followers import followers_of
 from verification.model.kkt import proven_model
@@ -106,14 +106,11 @@ def test_room_is_in_hours_of_full_power_from_where_the_battery_would_be_at_rest(
 @pytest.mark.parametrize("seed", range(25))
 def test_keeping_in_step_never_rules_out_what_any_prices_really_earn(seed):
     rng, market = np.random.default_rng(seed), Market.of(battery_case(seed))
-    model, earnings = proven_model(market, with_cuts=True), []
+    model = proven_model(market, with_cuts=True)
     # Equal prices, and those a loss apart, leave a battery indifferent. The cap keeps every import limit.
-    for prices in [*rng.choice([-10.0, 0, 40, 40, 50, 50, 60], (8, PERIODS)), np.full(PERIODS, 60.0)]:
-        earned = Incumbent(market)
-        if earned.consider(prices[None]):
-            earnings.append((highest_profit_at(model, prices), earned.profit))
-    assert earnings
-    assert all(relaxed >= real - 1e-5 for relaxed, real in earnings)
+    draws = [*rng.choice([-10.0, 0, 40, 40, 50, 50, 60], (8, PERIODS)), np.full(PERIODS, 60.0)]
+    for prices in with_an_outcome(market, draws):
+        assert_keeps(model, prices)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -8,7 +8,7 @@ import pytest
 
 from adg import load_case, solve_exact
 from tests.small_cases import one_microgrid
-from tests.verification.model.relaxations import assert_keeps, box_around, highest_profit
+from tests.verification.model.relaxations import assert_keeps, box_around, highest_profit, with_an_outcome
 from verification.market import Market
 from verification.model.cuts.strands import strands_of, strands_to_pool
 from verification.model.followers import followers_of
@@ -84,10 +84,9 @@ def test_pooling_never_rules_out_what_any_prices_really_earn(seed):
     shape = 8, PERIODS
     draws = np.where(rng.random(shape) < 0.7, rng.integers(20, 50, shape), rng.integers(-20, 91, shape))
     # A ban on exports leaves some without an outcome.
-    workable = [prices for prices in draws if Incumbent(market).consider(prices[None].astype(float))]
-    assert workable
-    for prices in workable[:4]:
-        assert_keeps(market, followers, prices, box_around(market, followers, prices, rng), pooled=True)
+    for prices in with_an_outcome(market, draws)[:4]:
+        box = box_around(market, followers, prices, rng)
+        assert_keeps(proven_model(market, followers, box, with_cuts=True, pooled=True), prices)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -106,10 +105,10 @@ def test_costs_whose_differences_are_rounded_lose_no_outcome(seed):
     fuel, ramps = rng.uniform(5, 70, 4).round(2), {"max_power": 4, "ramp_up": 2, "ramp_down": 2}
     generators = [ramps | {"cost": (fuel + extra).tolist()} for extra in (0, 3.1, 7.3)]
     market = Market.of(one_microgrid([20] * 4, demand=14, exchange_limit=50, generators=generators))
-    followers = followers_of(market)
-    assert len(strands_to_pool(followers.followers)) == 3
+    model = proven_model(market, with_cuts=True, pooled=True)
+    assert len(strands_to_pool(model.followers.followers)) == 3
     for extra in (0, 3.1, 7.3):
-        assert_keeps(market, followers, fuel + extra, followers.price_band, pooled=True)
+        assert_keeps(model, fuel + extra)
 
 
 @cache

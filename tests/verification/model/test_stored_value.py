@@ -54,7 +54,7 @@ def test_no_level_rules_out_what_any_prices_really_earn(seed):
         levels = np.concatenate([rng.choice(prices, 2), rng.uniform(-40, 130, 4)]) / market.price_unit
         value_levels = {follower: levels for follower in followers.followers if follower.battery}
         assert len(value_levels) == 2
-        assert_keeps(market, followers, prices, box, value_levels=value_levels)
+        assert_keeps(proven_model(market, followers, box, with_cuts=True, value_levels=value_levels), prices)
 
 
 def trees_of(case):
