@@ -13,7 +13,6 @@ from adg_agents.arrays import Array
 from adg_agents.game.limits import describe_breaches
 from adg_agents.game.shaking import drawn_anew
 from adg_agents.lp.highs import SolverError
-from adg_agents.lp.tolerances import STALL
 from adg_agents.protocol.messages import Offer
 from adg_agents.protocol.parameters import About
 from adg_agents.protocol.strategy import Moves, Strategy
@@ -22,15 +21,13 @@ from adg_agents.strategies.penalty.descent import HIGH_PENALTY, QUICK, clearing_
 from adg_agents.strategies.penalty.explorer import Explorer, Point
 from adg_agents.strategies.penalty.firmly import firmly
 from adg_agents.strategies.penalty.glide import glide
+from adg_agents.strategies.penalty.patience import Effort, usual_patience
 from adg_agents.strategies.penalty.scale import Openings
 from adg_agents.strategies.penalty.search import Search
 
 # Where the quick pass starts. A glide gets nowhere from a high penalty, since its offers then move little.
 QUICK_PENALTY = 1.3
 RESTARTS, PENALTY_TO_RESTART = 8, 2.0
-PATIENCE_PER_PERIOD, LEAST_PATIENCE, MOST_PATIENCE = 150, 400, 1500
-# A move lasts until the last microgrid has answered it fully, so between these numbers moves get longer.
-FEW_MICROGRIDS, MANY_MICROGRIDS = 3, 12
 
 
 class Penalty(Strategy):
@@ -39,7 +36,7 @@ class Penalty(Strategy):
     patience: Annotated[
         int | None,
         About(
-            "Search until this many rounds pass without a gain. By default it follows the case's size.",
+            "Search until this many rounds pass without a gain. By default it follows the case.",
             at_least=0,
         ),
     ] = None
@@ -50,7 +47,7 @@ class Penalty(Strategy):
     def moves(self) -> Moves[None]:
         if self.rules.tariffs.firm_margin is None:
             return self._moves_with_ties()
-        return firmly(self, self._moves_with_ties(), patience=self._last_round(last_gain=1))
+        return firmly(self, self._moves_with_ties(), self.patience)
 
     def _moves_with_ties(self) -> Moves[None]:
         rules, replies = self.rules, []
@@ -75,21 +72,8 @@ class Penalty(Strategy):
         explorer.stand_on_agreements()
         yield from search.consider(point)
 
-        last_gain = 0
-        while search.effort < self._last_round(last_gain):
-            profit = search.best.profit
-            yield from search.move()
-            if search.best.profit > profit + STALL * abs(profit):
-                last_gain = search.effort
-
-    def _last_round(self, last_gain: int) -> float:
-        """When to stop, in rounds of search. A case on which the first pass was beaten gets more patience."""
-        if self.patience is not None:
-            return last_gain + self.patience
-        rules = self.rules
-        patience = min(max(PATIENCE_PER_PERIOD * rules.tariffs.length, LEAST_PATIENCE), MOST_PATIENCE)
-        size = max(rules.tariffs.count, min(len(rules.microgrids), MANY_MICROGRIDS) / FEW_MICROGRIDS)
-        return float(last_gain + patience * size**0.5 * (2 if last_gain else 1))
+        patience = usual_patience(self.rules.tariffs) if self.patience is None else Effort(self.patience)
+        yield from search.run(patience)
 
     def _first_agreement(
         self, explorer: Explorer, clearing: Array, openings: Openings

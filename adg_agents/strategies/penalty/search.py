@@ -4,11 +4,13 @@ import numpy as np
 
 from adg_agents.arrays import log_uniform
 from adg_agents.game.shaking import shaken
+from adg_agents.lp.tolerances import STALL
 from adg_agents.protocol.strategy import Moves
 from adg_agents.strategies.penalty.candidates import Candidates, PriceChange
 from adg_agents.strategies.penalty.climb import KINKS_TRIED, Climb
 from adg_agents.strategies.penalty.explorer import Explorer, Point
 from adg_agents.strategies.penalty.patcher import Patcher
+from adg_agents.strategies.penalty.patience import Effort
 from adg_agents.strategies.penalty.splicer import Splicer
 from adg_agents.strategies.penalty.stretches import with_stretches_moved
 
@@ -16,6 +18,7 @@ from adg_agents.strategies.penalty.stretches import with_stretches_moved
 SHARES = {"line": 4, "near miss": 3, "hold": 1, "stretch": 7, "shake": 12, "detour": 3}
 # On a long horizon, patches try many periods at once, and a detour has too many prices to trace.
 LONG_SHARES = {"patch": 6, "line": 2, "near miss": 3, "hold": 2, "stretch": 7, "shake": 12}
+RANDOM_DESCENTS = {"stretch", "shake"}
 # A point that earns this share less than the best is still worth climbing from.
 NEARLY = 0.02
 
@@ -36,12 +39,15 @@ class Search:
     def best(self) -> Point:
         return self._climb.point
 
-    @property
-    def effort(self) -> int:
-        """Rounds spent, a move that was answered from memory counting as one."""
-        return sum(self._spent.values())
+    def run(self, patience: Effort) -> Moves[None]:
+        """Until this much has been spent without a gain."""
+        idle = Effort()
+        while not idle.covers(patience):
+            profit = self.best.profit
+            spent = yield from self._move()
+            idle = Effort() if self.best.profit > profit + STALL * abs(profit) else idle.plus(spent)
 
-    def move(self) -> Moves[None]:
+    def _move(self) -> Moves[Effort]:
         """Make the move that is furthest behind its share."""
         self._rivals = [rival for rival in self._rivals if rival.profit > self._worth_a_climb]
         moves = {
@@ -57,7 +63,9 @@ class Search:
         name = min(ready, key=lambda name: (self._spent[name] + 1) / self._shares[name])
         self._explorer.phase, before = name, self._explorer.rounds
         yield from moves[name][0]()
-        self._spent[name] += max(self._explorer.rounds - before, 1)
+        rounds = max(self._explorer.rounds - before, 1)
+        self._spent[name] += rounds
+        return Effort(rounds, int(name in RANDOM_DESCENTS))
 
     def consider(self, other: Point | None) -> Moves[None]:
         """Adopt another point if it is better, and try the parts in which the loser earned more."""
