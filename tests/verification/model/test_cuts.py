@@ -7,10 +7,14 @@ from adg import generate_case, load_case
 from tests.small_cases import one_microgrid
 from tests.verification.model.relaxations import assert_keeps, box_around, highest_profit
 from verification.market import Market
-from verification.model.cuts.layers import has_layers
+from verification.model.cuts.earnings import Earnings
+from verification.model.cuts.layers import Layers, has_layers
 from verification.model.disjunctions import Disjunctions
 from verification.model.followers import followers_of
 from verification.model.kkt import proven_model
+from verification.model.milp_builder import Milp
+from verification.model.ranges import Range
+from verification.model.staircase import Staircase
 
 PERIODS = 8
 
@@ -82,6 +86,45 @@ def test_the_cuts_close_a_third_of_the_relaxations_gap_on_the_papers_case():
     plain, cut = (proven_model(market, with_cuts=with_cuts) for with_cuts in (False, True))
     gaps = [highest_profit(model, model.milp.relaxation()) - 556.82 for model in (plain, cut)]
     assert 0 < gaps[1] < gaps[0] * 2 / 3
+
+
+def test_a_generators_eagerness_tightens_the_relaxation_of_a_day_with_a_dip(monkeypatch):
+    def bound():
+        model = proven_model(Market.of(generate_case("volatile", 0)), with_cuts=True)
+        return highest_profit(model, model.milp.relaxation())
+
+    eager = bound()
+    monkeypatch.setattr(Layers, "_add_eagerness", lambda *_: None)
+    assert eager < 0.999 * bound()
+
+
+@pytest.mark.parametrize(
+    ("climbed", "level", "over", "under"),
+    [
+        ([0.5, 0, 0, 0], 30, 0, 0.5),  # a price of 20
+        ([1, 0, 0, 0], 30, 0, 0),
+        ([1, 1, 0, 0], 30, 0, 0),  # on the second stair, which ties with the first
+        ([1, 0, 0, 0], 30 + 1e-9, 0, 0),
+        ([1, 1, 0.25, 0], 30, 0.25, 0),  # 32.5
+        ([1, 1, 1, 0.5], 30, 1, 0),  # 45
+        ([0, 0, 0, 0], 10, 0, 0),
+        ([1, 1, 1, 1], 50, 0, 0),
+        ([0, 0, 0, 0], 5, 1, 0),
+        ([1, 1, 1, 1], 55, 0, 1),
+    ],
+)
+def test_a_price_is_over_or_under_a_level_only_beyond_a_tie(climbed, level, over, under):
+    milp, box, only = Milp(), Range(np.array([10.0]), np.array([50.0])), np.zeros(1, int)
+    prices = milp.helpers(box.low, box.high)
+    staircase = Staircase(milp, prices, ["price"], box)
+    staircase.mark(np.zeros(3, int), np.array([30, 30 + 1e-9, 40]))
+    staircase.finish()
+    values = np.zeros(milp.width)
+    values[[staircase.stairs.approach[0], *staircase.stairs.tread]] = climbed
+    earnings = Earnings(milp, prices, box, staircase.levels())
+    for share_of, expected in ((earnings.share_over, over), (earnings.share_under, under)):
+        share = share_of(only, np.array([level]))
+        assert (share.weights * values[share.columns]).sum() + share.constant[0] == expected
 
 
 @pytest.mark.parametrize(

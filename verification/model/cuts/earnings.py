@@ -12,6 +12,8 @@ from verification.model.staircase import Levels
 
 # Of one price. More would make the rows grow with the square of the microgrids, and add little.
 MOST_LEVELS = 40
+# A stair this near a level may tie with it, so a price there is neither over nor under. Prices are near 64.
+NEARLY_TIED = 1e-3
 
 
 class _Place(NamedTuple):
@@ -38,6 +40,14 @@ class Earnings:
         """(price − level)⁺, for levels that have a stair or lie outside the price's range."""
         nearest = self._stair_at(price, level)
         return self._levels.excess[nearest] + (self._levels.value[nearest] - level).clip(min=0)
+
+    def share_over(self, price: Indices, level: Array) -> Linear:
+        """From 0 to 1, and above 0 only if the price is over the level. Levels are as for `excess_over`."""
+        return self._approach_to(price, level + NEARLY_TIED)
+
+    def share_under(self, price: Indices, level: Array) -> Linear:
+        """Likewise, above 0 only if the price is under the level."""
+        return -1.0 * self._approach_to(price, level - NEARLY_TIED) + 1.0
 
     def most_excess_over(self, price: Indices, level: Array) -> Linear:
         """At least (price − level)⁺, for any level: the chord between the stairs around it."""
@@ -74,6 +84,12 @@ class Earnings:
             + (most - least) * levels.excess[stair]
         )
         self._milp.cut(earned[one], at_most)
+
+    def _approach_to(self, price: Indices, level: Array) -> Linear:
+        """The share that the price has covered of the way between the stairs around the level."""
+        box, below = self.price_box[price], self._place_of(price, level).below
+        within = (box.low < level) & (level <= box.high)
+        return 1.0 * within * self._levels.climbed[below] + 1.0 * (level <= box.low)
 
     def _place_of(self, price: Indices, level: Array) -> _Place:
         box = self.price_box[price]

@@ -12,6 +12,7 @@ from adg_agents.arrays import Array, Indices
 from adg_agents.lp.tolerances import CANCELLATION, MARGIN
 from verification.model.conditions import Conditions
 from verification.model.cuts.earnings import Earnings
+from verification.model.entries import Entries
 from verification.model.followers import Follower
 from verification.model.linear import Linear
 from verification.model.milp_builder import Milp
@@ -81,6 +82,7 @@ class Layers:
         self._add_stacking(columns)
         self._add_support(columns[1:], columns[:-1], rise)
         self._add_support(columns[:-1], columns[1:], fall)
+        self._add_eagerness(Linear.of(columns), earnings, rise, fall)
 
         rising, falling = _duals_by_step(conditions, -1), _duals_by_step(conditions, +1)
         output, price, cost = Linear.of(columns), follower.charges[0].price, follower.block.program.cost
@@ -108,6 +110,31 @@ class Layers:
         beneath = np.ceil(step / self._heights[0] - CANCELLATION)
         if beneath < len(self._heights):
             self._milp.cut(Linear.of(higher[:, int(beneath) :]), Linear.of(lower[:, : -int(beneath)]))
+
+    def _add_eagerness(self, output: Linear, earnings: Earnings, rise: float, fall: float) -> None:
+        """Over its cost, by however little, a generator runs as high as its neighbouring outputs let it.
+
+        Under its cost it runs as low. The cuts on earnings say so only in proportion to the margin.
+        """
+        follower = self._conditions.follower
+        price, cost = follower.charges[0].price[self._period], follower.block.program.cost[self._period]
+        ends = self._by_layer(Range(self._ramp.lower, self._ramp.upper))
+        span, room = ends.high - ends.low, -1.0 * output + np.tile(self._heights, self._periods)
+        before, after = self._beneath(rise, periods_on=-1), self._beneath(fall, periods_on=+1)
+        held_down = room.combined(before) + room.combined(after)
+        held_up = output.combined(before.transposed()) + output.combined(after.transposed())
+        self._milp.cut(span * earnings.share_over(price, cost) + ends.low, output + held_down)
+        self._milp.cut(output + span * earnings.share_under(price, cost), held_up + ends.high)
+
+    def _beneath(self, step: float, periods_on: int) -> Entries:
+        """For each layer, those of a neighbouring period that hold some output one step beneath its own."""
+        feet, tops, size = self._levels[:-1], self._levels[1:], len(self._period)
+        shared = np.minimum.outer(tops - step, tops) - np.maximum.outer(feet - step, feet)
+        upper, lower = np.nonzero(shared > CANCELLATION * np.abs(self._levels).max())
+        firsts = np.arange(0, size, len(feet))[:, None]
+        row, column = (firsts + upper).ravel(), (firsts + periods_on * len(feet) + lower).ravel()
+        exists = (column >= 0) & (column < size)
+        return Entries(row[exists], column[exists], np.ones(exists.sum()), (size, size))
 
     def _at_full_ramp(self, duals: Indices, step: float) -> _AtFullRamp:
         """Where the dual is not zero, the two outputs are one step apart, so one set of columns serves both.
