@@ -2,14 +2,14 @@
 
 import pytest
 
-from adg import load_case, negotiate
+from adg import negotiate
 from adg_agents.strategies.penalty import patience, search
+from tests.small_cases import one_microgrid
 
 
 def without_devices(periods):
     """The cap is best in every period, so the search has nothing to gain."""
-    disco = {"wholesale_price": [30] * periods, "price_cap": 50, "import_limit": 10}
-    return load_case({"disco": disco, "microgrids": [{"name": "town", "demand": 2, "exchange_limit": 5}]})
+    return one_microgrid([30] * periods, {"price_cap": 50, "import_limit": 10}, demand=2, exchange_limit=5)
 
 
 @pytest.fixture

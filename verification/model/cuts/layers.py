@@ -68,7 +68,7 @@ class Layers:
     def __init__(self, milp: Milp, conditions: Conditions, earnings: Earnings) -> None:
         follower, ramp = conditions.follower, conditions.follower.ramp
         assert ramp is not None, "only a ramped follower has layers"
-        self._milp, self._conditions, self._ramp = milp, conditions, ramp
+        self._milp, self._conditions = milp, conditions
         self._periods = periods = len(ramp.lower)
         rise, fall = ramp.rise.min(), ramp.fall.min()
         self._levels = _levels_between(ramp.lower.min(), ramp.upper.max(), min(rise, fall))
@@ -76,19 +76,21 @@ class Layers:
         ramp_duals = conditions.bounds.duals[periods:]
         self._most_dual = max(ramp_duals.high.max(), -ramp_duals.low.min(), MARGIN)
         self._period = np.repeat(np.arange(periods), len(self._heights))
+        self._price = follower.charges[0].price[self._period]
+        self._cost = follower.block.program.cost[self._period]
+        self._ends = self._by_layer(Range(ramp.lower, ramp.upper))
 
         reach = self._by_layer(conditions.bounds.activity[:periods])
         columns = milp.helpers(reach.low, reach.high).reshape(periods, -1)
+        output = Linear.of(columns)
         self._add_stacking(columns)
         self._add_support(columns[1:], columns[:-1], rise)
         self._add_support(columns[:-1], columns[1:], fall)
-        self._add_eagerness(Linear.of(columns), earnings, rise, fall)
+        self._add_eagerness(output, earnings, rise, fall)
 
         rising, falling = _duals_by_step(conditions, -1), _duals_by_step(conditions, +1)
-        output, price, cost = Linear.of(columns), follower.charges[0].price, follower.block.program.cost
         margin = self._margin(self._at_full_ramp(rising, rise), self._at_full_ramp(falling, fall))
-        costs = cost[self._period]
-        earnings.limit(margin + costs * output, output, reach, price[self._period], break_even=costs)
+        earnings.limit(margin + self._cost * output, output, reach, self._price, break_even=self._cost)
 
     def _sliced(self, outputs: Array) -> Array:
         """How much of each layer these outputs fill: [output, layer]."""
@@ -116,9 +118,7 @@ class Layers:
 
         Under its cost it runs as low. The cuts on earnings say so only in proportion to the margin.
         """
-        follower = self._conditions.follower
-        price, cost = follower.charges[0].price[self._period], follower.block.program.cost[self._period]
-        ends = self._by_layer(Range(self._ramp.lower, self._ramp.upper))
+        price, cost, ends = self._price, self._cost, self._ends
         span, room = ends.high - ends.low, -1.0 * output + np.tile(self._heights, self._periods)
         before, after = self._beneath(rise, periods_on=-1), self._beneath(fall, periods_on=+1)
         held_down = room.combined(before) + room.combined(after)
@@ -162,8 +162,7 @@ class Layers:
         """(price − cost) × each layer's output: stationarity, with every dual multiplied by that output."""
         into = np.arange(len(self._period))
         out_of = into + len(self._heights)
-        filled = self._by_layer(Range(self._ramp.lower, self._ramp.upper))
-        at_bounds = self._conditions.duals_times(self._period, filled)
+        at_bounds = self._conditions.duals_times(self._period, self._ends)
         return (
             rising.higher[into]
             - falling.lower[into]
