@@ -10,9 +10,10 @@ from verification.market import Market
 from verification.model.bounds import Bounds, proven_bounds
 from verification.model.conditions import Conditions
 from verification.model.cuts.earnings import Earnings
-from verification.model.cuts.layers import Layers, add_held_back, has_layers
+from verification.model.cuts.layers import Layers, add_held_back
 from verification.model.cuts.pools import add_pool_cuts
 from verification.model.cuts.products import add_product_cuts
+from verification.model.cuts.slicing import has_layers
 from verification.model.cuts.stored_value import ValueLevels, levels_to_cut_at
 from verification.model.cuts.strands import strands_to_pool
 from verification.model.followers import Follower, Followers, MeterBus, followers_of, label_name

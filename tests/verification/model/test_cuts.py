@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from adg import generate_case, load_case
-from tests.small_cases import one_microgrid
+from adg import generate_case, load_case, solve_exact
 from tests.verification.model.relaxations import assert_keeps, box_around, highest_profit
 from verification.market import Market
+from verification.model import kkt
 from verification.model.cuts.earnings import Earnings
-from verification.model.cuts.layers import Layers, has_layers
+from verification.model.cuts.layers import Layers
 from verification.model.disjunctions import Disjunctions
 from verification.model.followers import followers_of
 from verification.model.kkt import proven_model
@@ -19,13 +19,13 @@ from verification.model.staircase import Staircase
 PERIODS = 8
 
 
-def ramped_case(seed):
+def ramped_case(seed, curved):
     """Generators with every kind of ramp, bound and size, beside a battery and a flexible load."""
     rng = np.random.default_rng(seed)
 
     def generator():
         size, least = rng.uniform(2, 6), rng.choice([0, 0, 0.5])
-        up, down = size * rng.choice([0.08, 0.25, 1 / 3, 0.4, 0.5, 0.7, 1.5], 2)
+        up, down = size * rng.choice([0.04, 0.08, 0.25, 1 / 3, 0.4, 0.5, 0.7, 1.5], 2)
         return {
             "cost": rng.integers(30, 50, PERIODS).tolist()
             if rng.random() < 0.3
@@ -37,7 +37,12 @@ def ramped_case(seed):
             "initial_power": float(rng.uniform(least, 0.7 * size)),
             "ramp_up": float(up),
             "ramp_down": [float(up), float(down), None][rng.integers(3)],
+            **curve(1),
         }
+
+    def curve(power_unit):
+        quadratic = {"quadratic_cost": rng.uniform(0.5, 4) / power_unit, "segments": int(rng.integers(1, 7))}
+        return quadratic if curved else {}
 
     battery = {"max_power": 0.5, "max_energy": 1.4, "charge_efficiency": 0.9, "discharge_efficiency": 0.95}
     campus = {
@@ -53,16 +58,17 @@ def ramped_case(seed):
     least, most = np.full(PERIODS, 10.0), np.full(PERIODS, 40.0)
     most[rng.integers(1, PERIODS)] = 10
     large = {"cost": int(rng.integers(30, 50)), "min_power": least.tolist(), "max_power": most.tolist()}
-    large |= {"initial_power": 10, "ramp_up": 12, "ramp_down": 12}
+    large |= {"initial_power": 10, "ramp_up": 12, "ramp_down": 12, **curve(10)}
     works = {"name": "works", "demand": 50, "exchange_limit": 400, "generators": [large]}
     disco = {"wholesale_price": rng.uniform(-10, 80, PERIODS).tolist(), "price_floor": -20, "price_cap": 90}
     disco |= {"import_limit": 500, "export_limit": 500}
     return load_case({"disco": disco, "microgrids": [campus, works]})
 
 
+@pytest.mark.parametrize("curved", [False, True])
 @pytest.mark.parametrize("seed", range(25))
-def test_no_cut_rules_out_what_any_prices_really_earn(seed):
-    rng, market = np.random.default_rng(seed), Market.of(ramped_case(seed))
+def test_no_cut_rules_out_what_any_prices_really_earn(seed, curved):
+    rng, market = np.random.default_rng(seed), Market.of(ramped_case(seed, curved))
     followers = followers_of(market)
     for _ in range(3):
         # Whole prices often tie with a cost.
@@ -86,6 +92,19 @@ def test_the_cuts_close_a_third_of_the_relaxations_gap_on_the_papers_case():
     plain, cut = (proven_model(market, with_cuts=with_cuts) for with_cuts in (False, True))
     gaps = [highest_profit(model, model.milp.relaxation()) - 556.82 for model in (plain, cut)]
     assert 0 < gaps[1] < gaps[0] * 2 / 3
+
+
+def test_layers_close_half_of_the_gap_that_other_cuts_leave_on_quadratic_costs(monkeypatch):
+    case = generate_case("rising_costs", 0)
+    optimum = solve_exact(case).outcome.profit
+
+    def gap():
+        model = proven_model(Market.of(case), with_cuts=True)
+        return highest_profit(model, model.milp.relaxation()) - optimum
+
+    layered = gap()
+    monkeypatch.setattr(kkt, "has_layers", lambda _: False)
+    assert -1e-6 < layered < gap() / 2
 
 
 def test_a_generators_eagerness_tightens_the_relaxation_of_a_day_with_a_dip(monkeypatch):
@@ -125,13 +144,3 @@ def test_a_price_is_over_or_under_a_level_only_beyond_a_tie(climbed, level, over
     for share_of, expected in ((earnings.share_over, over), (earnings.share_under, under)):
         share = share_of(only, np.array([level]))
         assert (share.weights * values[share.columns]).sum() + share.constant[0] == expected
-
-
-@pytest.mark.parametrize(
-    ("keys", "layered"),
-    [({"ramp_up": 1}, True), ({"ramp_up": 1, "quadratic_cost": 2}, False), ({"ramp_down": 0}, False)],
-)
-def test_only_a_generator_with_one_cost_and_ramps_above_zero_has_layers(keys, layered):
-    generator = {"cost": 30, "max_power": 3, "initial_power": 1, **keys}
-    case = one_microgrid([40, 50, 60, 50], demand=4, generators=[generator])
-    assert [has_layers(follower) for follower in followers_of(Market.of(case)).followers] == [layered]

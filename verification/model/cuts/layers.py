@@ -12,46 +12,30 @@ from adg_agents.arrays import Array, Indices
 from adg_agents.lp.tolerances import CANCELLATION, MARGIN
 from verification.model.conditions import Conditions
 from verification.model.cuts.earnings import Earnings
+from verification.model.cuts.slicing import distinct, slicing_of
 from verification.model.entries import Entries
-from verification.model.followers import Follower
 from verification.model.linear import Linear
-from verification.model.milp_builder import Milp
+from verification.model.milp_builder import Milp, Term
 from verification.model.ranges import Range
-
-# A slower generator gets layers of several steps.
-MOST_LAYERS = 5
-
-
-def has_layers(follower: Follower) -> bool:
-    """It has one variable a period, and the same ramps in every period."""
-    ramp = follower.ramp
-    if not ramp or follower.block.size != len(ramp.lower) or len(follower.charges) > 1:
-        return False
-    rise, fall = ramp.rise.min(), ramp.fall.min()
-    # A step has no row where the bounds alone keep it.
-    rises = np.where(np.isinf(ramp.rise[1:]), ramp.upper[1:] - ramp.lower[:-1], ramp.rise[1:])
-    falls = np.where(np.isinf(ramp.fall[1:]), ramp.upper[:-1] - ramp.lower[1:], ramp.fall[1:])
-    rounding = CANCELLATION * np.abs(ramp.upper).max()
-    return bool(MARGIN < min(rise, fall) < np.inf and max(rises.max() - rise, falls.max() - fall) <= rounding)
 
 
 def add_held_back(milp: Milp, conditions: Conditions, earnings: Earnings) -> None:
     """Whatever the price exceeds a generator's cost by, some limit on more output takes up."""
-    program, (charge,) = conditions.follower.block.program, conditions.follower.charges
+    block, (charge,) = conditions.follower.block, conditions.follower.charges
+    program, period = block.program, block.period
     rising, falling = _duals_by_step(conditions, -1), _duals_by_step(conditions, +1)
     at_most = conditions.duals_at(-1)[: len(program.cost)]
-    held_back = Linear.of(at_most) + Linear.of(rising[:-1]) + Linear.of(falling[1:])
+    held_back = Linear.of(at_most) + Linear.of(rising[period]) + Linear.of(falling[period + 1])
     movable = np.flatnonzero(program.lower < program.upper)
     milp.cut(earnings.excess_over(charge.price, program.cost)[movable], held_back[movable])
 
 
 def _duals_by_step(conditions: Conditions, sign: int) -> Indices:
     """The columns of the step into each period, and of one past the last; −1 where there is none."""
-    ramp = conditions.follower.ramp
+    follower, ramp = conditions.follower, conditions.follower.ramp
     assert ramp is not None, "only a ramped follower has steps"
-    periods = len(ramp.lower)
-    columns = np.full(periods + 1, -1)
-    columns[ramp.steps] = conditions.duals_at(sign)[periods:]
+    columns = np.full(len(ramp.lower) + 1, -1)
+    columns[ramp.steps] = conditions.duals_at(sign)[follower.block.size :]
     return columns
 
 
@@ -71,16 +55,17 @@ class Layers:
         self._milp, self._conditions = milp, conditions
         self._periods = periods = len(ramp.lower)
         rise, fall = ramp.rise.min(), ramp.fall.min()
-        self._levels = _levels_between(ramp.lower.min(), ramp.upper.max(), min(rise, fall))
-        self._heights = np.diff(self._levels)
-        ramp_duals = conditions.bounds.duals[periods:]
+        self._slicing = slicing = slicing_of(follower)
+        self._levels, self._heights = slicing.levels, slicing.heights
+        self._rounding = CANCELLATION * np.abs(slicing.levels).max()
+        ramp_duals = conditions.bounds.duals[follower.block.size :]
         self._most_dual = max(ramp_duals.high.max(), -ramp_duals.low.min(), MARGIN)
-        self._period = np.repeat(np.arange(periods), len(self._heights))
-        self._price = follower.charges[0].price[self._period]
-        self._cost = follower.block.program.cost[self._period]
-        self._ends = self._by_layer(Range(ramp.lower, ramp.upper))
+        self._price = follower.charges[0].price[slicing.variable]
+        self._cost = follower.block.program.cost[slicing.variable]
+        self._ends = slicing.by_layer(Range(ramp.lower, ramp.upper))
 
-        reach = self._by_layer(conditions.bounds.activity[:periods])
+        variables = conditions.bounds.activity[: follower.block.size]
+        reach = slicing.by_layer(variables.through(follower.block.supply_matrix(periods)))
         columns = milp.helpers(reach.low, reach.high).reshape(periods, -1)
         output = Linear.of(columns)
         self._add_stacking(columns)
@@ -92,26 +77,25 @@ class Layers:
         margin = self._margin(self._at_full_ramp(rising, rise), self._at_full_ramp(falling, fall))
         earnings.limit(margin + self._cost * output, output, reach, self._price, break_even=self._cost)
 
-    def _sliced(self, outputs: Array) -> Array:
-        """How much of each layer these outputs fill: [output, layer]."""
-        return np.clip(outputs[:, None] - self._levels[:-1], 0, self._heights)
-
-    def _by_layer(self, outputs: Range) -> Range:
-        return Range(self._sliced(outputs.low).ravel(), self._sliced(outputs.high).ravel())
-
     def _add_stacking(self, columns: Indices) -> None:
-        """The layers add up to the output, and fill from the bottom."""
-        terms = [(1.0, self._conditions.schedule), *((-1.0, layer) for layer in columns.T)]
-        names = self._conditions.follower.names
-        self._milp.rows(lambda: names("layers", np.arange(self._periods)), terms, *self._levels[[0, 0]])
+        """The layers add up to their variables, and fill from the bottom."""
+        follower, variable = self._conditions.follower, self._slicing.variable
+        size, layer = follower.block.size, np.arange(len(variable))
+        layers = Entries(variable, layer, np.full(len(layer), -1.0), (size, len(layer)))
+        rest = follower.block.program.lower - np.bincount(variable, self._ends.low, size)
+        terms: list[Term] = [(1.0, self._conditions.schedule), (layers, columns.ravel())]
+        self._milp.rows(lambda: follower.names("layers", np.arange(size)), terms, rest, rest)
         ratios = np.tile(self._heights[1:] / self._heights[:-1], self._periods)
         self._milp.cut(Linear.of(columns[:, 1:]), ratios * Linear.of(columns[:, :-1]))
 
     def _add_support(self, higher: Indices, lower: Indices, step: float) -> None:
-        """A layer holds no more than does, in the neighbouring period, the one a step beneath it."""
-        beneath = np.ceil(step / self._heights[0] - CANCELLATION)
-        if beneath < len(self._heights):
-            self._milp.cut(Linear.of(higher[:, int(beneath) :]), Linear.of(lower[:, : -int(beneath)]))
+        """A layer fills only as far as the one does that lies, in the neighbouring period, a step beneath."""
+        feet = self._levels[:-1]
+        (layer,) = np.nonzero(feet - step + self._rounding >= feet[0])
+        beneath = feet.searchsorted(feet[layer] - step + self._rounding, side="right") - 1
+        height, offset = self._heights[layer], (feet[layer] - step - feet[beneath]).clip(min=0)
+        ratios = np.tile(height / np.minimum(offset + height, self._heights[beneath]), len(higher))
+        self._milp.cut(Linear.of(higher[:, layer]), ratios * Linear.of(lower[:, beneath]))
 
     def _add_eagerness(self, output: Linear, earnings: Earnings, rise: float, fall: float) -> None:
         """Over its cost, by however little, a generator runs as high as its neighbouring outputs let it.
@@ -128,9 +112,9 @@ class Layers:
 
     def _beneath(self, step: float, periods_on: int) -> Entries:
         """For each layer, those of a neighbouring period that hold some output one step beneath its own."""
-        feet, tops, size = self._levels[:-1], self._levels[1:], len(self._period)
+        feet, tops, size = self._levels[:-1], self._levels[1:], len(self._price)
         shared = np.minimum.outer(tops - step, tops) - np.maximum.outer(feet - step, feet)
-        upper, lower = np.nonzero(shared > CANCELLATION * np.abs(self._levels).max())
+        upper, lower = np.nonzero(shared > self._rounding)
         firsts = np.arange(0, size, len(feet))[:, None]
         row, column = (firsts + upper).ravel(), (firsts + periods_on * len(feet) + lower).ravel()
         exists = (column >= 0) & (column < size)
@@ -152,17 +136,17 @@ class Layers:
         milp.cut(Linear.of(shares[live, 1:]), Linear.of(shares[live, :-1]))
 
         def times_layers(outputs: Array) -> Linear:
-            gained = np.diff(self._sliced(outputs), axis=0, prepend=0)
-            gained[gained < CANCELLATION * np.abs(levels).max()] = 0
+            gained = np.diff(self._slicing.filled_by(outputs), axis=0, prepend=0)
+            gained[gained < self._rounding] = 0
             return Linear.sums(shares[:, None, :], gained.T)
 
         return _AtFullRamp(times_layers(ends), times_layers(ends - step))
 
     def _margin(self, rising: _AtFullRamp, falling: _AtFullRamp) -> Linear:
         """(price − cost) × each layer's output: stationarity, with every dual multiplied by that output."""
-        into = np.arange(len(self._period))
+        into = np.arange(len(self._price))
         out_of = into + len(self._heights)
-        at_bounds = self._conditions.duals_times(self._period, self._ends)
+        at_bounds = self._conditions.duals_times(self._slicing.variable, self._ends)
         return (
             rising.higher[into]
             - falling.lower[into]
@@ -170,23 +154,3 @@ class Layers:
             + falling.higher[out_of]
             - at_bounds
         )
-
-
-def _levels_between(bottom: float, top: float, step: float) -> Array:
-    """An output moves by whole steps from the bottom or from the top, so levels that suit both are best."""
-    steps = (top - bottom) / step
-    even = [
-        parts
-        for parts in range(1, MOST_LAYERS)
-        if np.isclose(parts * steps, np.arange(MOST_LAYERS + 1), rtol=CANCELLATION, atol=0).any()
-    ]
-    height = step / even[0] if even else step * np.ceil(steps / MOST_LAYERS)
-    return distinct(np.append(bottom + height * np.arange(MOST_LAYERS), top).clip(max=top))
-
-
-def distinct(levels: Array, rounding: float | None = None) -> Array:
-    """In order, and without those that only rounding tells apart. By default that follows their own size."""
-    if rounding is None:
-        rounding = CANCELLATION * np.abs(levels).max()
-    levels = np.sort(levels)
-    return levels[np.diff(levels, append=np.inf) > rounding]

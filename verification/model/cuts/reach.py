@@ -1,7 +1,7 @@
 """Whether the cuts get at what makes a model hard."""
 
 from verification.market import Market
-from verification.model.cuts.layers import has_layers
+from verification.model.cuts.slicing import has_layers
 from verification.model.cuts.strands import strands_to_pool
 from verification.model.followers import Followers
 

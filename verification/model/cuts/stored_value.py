@@ -9,7 +9,7 @@ import numpy as np
 from adg_agents.arrays import Array, Indices
 from verification.model.conditions import Conditions
 from verification.model.cuts.earnings import Earnings
-from verification.model.cuts.layers import distinct
+from verification.model.cuts.slicing import distinct
 from verification.model.entries import Entries
 from verification.model.followers import Follower
 from verification.model.linear import Linear

@@ -8,7 +8,7 @@ import numpy as np
 
 from adg_agents.arrays import Array, Indices
 from adg_agents.lp.tolerances import CANCELLATION, MARGIN
-from verification.model.cuts.layers import distinct, has_layers
+from verification.model.cuts.slicing import distinct, has_layers
 from verification.model.followers import Follower
 
 # Beyond these, a generator's own layers make a much smaller model.
@@ -80,8 +80,8 @@ def strands_to_pool(followers: list[Follower]) -> dict[Follower, list[Strand]]:
 
 
 def strands_of(follower: Follower) -> list[Strand]:
-    """None unless it is a generator whose larger ramp is a multiple of its smaller, or no limit."""
-    if not (ramp := follower.ramp) or not has_layers(follower):
+    """None unless it has no chords, and its larger ramp is a multiple of its smaller, or no limit."""
+    if not (ramp := follower.ramp) or not has_layers(follower) or follower.block.size > len(ramp.lower):
         return []
     bottom, step = ramp.lower.min(), min(ramp.rise.min(), ramp.fall.min())
     lower, upper = (ramp.lower - bottom) / step, (ramp.upper - bottom) / step
