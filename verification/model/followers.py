@@ -97,6 +97,12 @@ class MeterBus:
     opposites: tuple[Indices, Indices]
     held_by: Indices  # the numbers of the tariff's prices below and above each of `prices`, or −1
 
+    @property
+    def faced(self) -> tuple[Indices, Indices]:
+        """For each of the meter's variables, the numbers of its bus's price and of its tariff's."""
+        at_the_bus, on_the_bill = self.followers[-1].charges
+        return at_the_bus.price, on_the_bill.price
+
 
 @dataclass(eq=False)
 class Followers:

@@ -10,12 +10,8 @@ from verification.market import Market
 from verification.model.bounds import Bounds, proven_bounds
 from verification.model.conditions import Conditions
 from verification.model.cuts.earnings import Earnings
-from verification.model.cuts.layers import Layers, add_held_back
-from verification.model.cuts.pools import add_pool_cuts
-from verification.model.cuts.products import add_product_cuts
-from verification.model.cuts.slicing import has_layers
 from verification.model.cuts.stored_value import ValueLevels, levels_to_cut_at
-from verification.model.cuts.strands import strands_to_pool
+from verification.model.cuts.writer import CutWriter
 from verification.model.followers import Follower, Followers, MeterBus, followers_of, label_name
 from verification.model.like_stores import keep_like_stores_in_step
 from verification.model.milp_builder import Milp, Term
@@ -57,9 +53,9 @@ class KktModel:
             follower: self._add_follower(follower, own_bounds)
             for follower, own_bounds in zip(followers.followers, bounds, strict=True)
         }
-        layered = [follower for follower in self._conditions if with_cuts and has_layers(follower)]
-        for follower in layered:
-            self._staircase.mark(follower.charges[0].price, follower.block.program.cost)
+        cuts = CutWriter(self.milp, self._conditions, followers.buses) if with_cuts else None
+        if cuts:
+            cuts.mark_stairs(self._staircase)
         self._staircase.finish()
         for bus in followers.buses:
             self._add_balance(bus, schedules)
@@ -69,8 +65,9 @@ class KktModel:
         self.scale = np.concatenate([*scales, np.ones(market.rules.disco.block.size)])
         self._add_discos_cost()
         self._add_discos_rows(least_breach)
-        if with_cuts:
-            self._tie_earnings_to_prices(layered)
+        if cuts:
+            earnings = Earnings(self.milp, self.prices, price_box, self._staircase.levels())
+            cuts.write(earnings, schedules, pooled, self.value_levels)
             keep_like_stores_in_step(self.milp, market, schedules)
 
     def tariffs_in(self, values: Array) -> Array:
@@ -138,18 +135,6 @@ class KktModel:
         milp.rows(names.copy, terms, bus.net_demand, bus.net_demand)
         milp.gain(self.prices[bus.prices], meter.weight * bus.net_demand)
         self._conditions[meter].add_one_way(*bus.opposites)
-
-    def _tie_earnings_to_prices(self, layered: list[Follower]) -> None:
-        earnings = Earnings(self.milp, self.prices, self.price_box, self._staircase.levels())
-        strands = strands_to_pool(layered) if self.pooled else {}
-        add_pool_cuts(self.milp, {self._conditions[one]: own for one, own in strands.items()}, earnings)
-        for follower, conditions in self._conditions.items():
-            if follower not in layered:
-                add_product_cuts(self.milp, conditions, earnings, self.value_levels.get(follower, []))
-                continue
-            if follower not in strands:
-                Layers(self.milp, conditions, earnings)
-            add_held_back(self.milp, conditions, earnings)
 
     def _add_discos_variables(self) -> Indices:
         milp, market, block = self.milp, self.market, self.market.scaled_rules.disco.block

@@ -87,6 +87,11 @@ class Milp:
         self._cuts.append(self.order(lesser, greater))
         return self._cuts[-1]
 
+    def equate(self, one: Linear, other: Linear) -> None:
+        """As two cuts, since a search can leave out only inequalities."""
+        self.cut(one, other)
+        self.cut(other, one)
+
     def gain(self, columns: Indices, gains: Numbers) -> None:
         self._gains.append((columns, np.broadcast_to(gains, len(columns))))
 

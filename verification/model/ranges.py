@@ -31,6 +31,10 @@ class Range:
     def times(self, factor: float | Array) -> "Range":
         return Range(*np.sort(np.array([self.low, self.high]) * factor, axis=0))
 
+    def product(self, other: "Range") -> "Range":
+        corners = np.array([one * two for one in (self.low, self.high) for two in (other.low, other.high)])
+        return Range(corners.min(axis=0), corners.max(axis=0))
+
     def through(self, matrix: sparse.sparray | Entries) -> "Range":
         """The range of matrix · values."""
         entries = Entries.of(matrix)

@@ -104,6 +104,12 @@ class Staircase:
         inside = (self._box.low[prices] < levels) & (levels < self._box.high[prices])
         self._marks.append(np.column_stack([prices, levels])[inside])
 
+    def mark_like(self, models: Indices, prices: Indices) -> None:
+        """Ask for a stair on each of these prices wherever its model has one so far."""
+        wanted = np.vstack([*(np.column_stack(member[:2]) for member in self._members), *self._marks])
+        stair, one = np.nonzero(wanted[:, :1] == models)
+        self.mark(prices[one], wanted[stair, 1])
+
     def finish(self) -> None:
         """A stair for each price and break-even: `reached` and `passed` binaries, and the tread above it."""
         members = (np.concatenate(part) for part in zip(_NOBODY, *self._members, strict=True))

@@ -45,6 +45,8 @@ POOL_ABOVE, POOLED_SHARE = 0.7, 0.7
 VALUED_SHARE = 0.9
 # With fewer periods of microgrids than this, a small tree finds better prices sooner than random moves do.
 LARGE_MARKET = 100
+# A model with more columns than this for each such period is as slow as that of a larger market.
+COLUMNS_OF_A_PERIOD = 27
 MOVES_FOR_A_LEAD = 2
 # With pooled prices a pivot takes about so many times as long, so the local search makes as many times more
 # moves to keep its share of the time.
@@ -61,7 +63,8 @@ class Proof:
         self._solver = solver
         self._heuristic: Heuristic | None = None
         self._market, self._deadline, self._progress = market, deadline, progress
-        self._size = len(market.microgrids) * market.rules.periods
+        self._periods_in_all = len(market.microgrids) * market.rules.periods
+        self._size: float = self._periods_in_all  # sets how much the local search does
         self._incumbent = Incumbent(market)
         self._bounds = [market.crude_bound()]
         self._distrust: str | None = None  # why the MILP solver's bound does not count
@@ -115,9 +118,11 @@ class Proof:
 
     def _search_with_cuts(self, model: KktModel) -> None:
         """With them, the tree search is several times faster than HiGHS's own."""
+        self._size = max(self._size, model.milp.width / COLUMNS_OF_A_PERIOD)
         tree = self._tree(model)
         self._solve_root(tree)
-        if self._is_open and tree.root.broken > POOL_ABOVE * self._size and pools_may_pay(model.followers):
+        breaks_many = tree.root.broken > POOL_ABOVE * self._periods_in_all
+        if self._is_open and breaks_many and pools_may_pay(model.followers):
             tree = self._tighter(tree, with_pooled_prices(tree, self._deadline), POOLED_SHARE)
         if self._is_open and self._gap() * tree.root.broken <= NARROW_ABOVE:
             self._search_while_small(tree)

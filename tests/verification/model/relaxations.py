@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from adg_agents.lp.highs import HighsModel
 from verification.model.disjunctions import Disjunctions
-from verification.model.ranges import Range
+from verification.model.ranges import Range, concatenate
 from verification.search.incumbent import Incumbent
 
 
@@ -25,7 +25,9 @@ def highest_profit_at(model, prices):
 def box_around(market, followers, prices, rng):
     """Each of its ends is on the price, near it, or at the band's."""
     scaled, (below, above) = prices / market.price_unit, rng.choice([0, 3, 200], (2, len(prices)))
-    return followers.price_band & Range(scaled - below, scaled + above)
+    band = followers.price_band
+    tariffs = band[: len(prices)] & Range(scaled - below, scaled + above)
+    return followers.with_buses_following(concatenate([tariffs, band[len(prices) :]]))
 
 
 def with_an_outcome(market, draws):

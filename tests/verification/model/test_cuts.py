@@ -6,7 +6,7 @@ import pytest
 from adg import generate_case, load_case, solve_exact
 from tests.verification.model.relaxations import assert_keeps, box_around, highest_profit
 from verification.market import Market
-from verification.model import kkt
+from verification.model.cuts import writer
 from verification.model.cuts.earnings import Earnings
 from verification.model.cuts.layers import Layers
 from verification.model.disjunctions import Disjunctions
@@ -19,7 +19,7 @@ from verification.model.staircase import Staircase
 PERIODS = 8
 
 
-def ramped_case(seed, curved):
+def ramped_case(seed, curved=False):
     """Generators with every kind of ramp, bound and size, beside a battery and a flexible load."""
     rng = np.random.default_rng(seed)
 
@@ -103,7 +103,7 @@ def test_layers_close_half_of_the_gap_that_other_cuts_leave_on_quadratic_costs(m
         return highest_profit(model, model.milp.relaxation()) - optimum
 
     layered = gap()
-    monkeypatch.setattr(kkt, "has_layers", lambda _: False)
+    monkeypatch.setattr(writer, "has_layers", lambda _: False)
     assert -1e-6 < layered < gap() / 2
 
 

@@ -85,7 +85,7 @@ def test_too_small_a_licence_is_said_and_the_outcome_is_kept():
     skip_without_a_gurobi_licence(variables=1)
     if gurobi_takes(3000):
         pytest.skip("this licence has no limit")
-    exact = solve_exact(generate_case("tight_link", 0, microgrids=5, periods=24), solver="gurobi")
+    exact = solve_exact(generate_case("feeder_everything", 0, microgrids=5, periods=24), solver="gurobi")
     assert (exact.status, exact.audit.passed) == ("unproven", True)
     assert "licence is too small" in exact.reason
 

@@ -36,6 +36,11 @@ class Earnings:
         self._first = levels.price.searchsorted(np.arange(len(prices)))
         self._count = np.bincount(levels.price)
 
+    def stairs_of(self, price: Indices) -> tuple[Indices, Array, Linear]:
+        """For each stair of these prices: the place of its price, its level, and the excess over it."""
+        one, stair = np.nonzero(price[:, None] == self._levels.price)
+        return one, self._levels.value[stair], self._levels.excess[stair]
+
     def excess_over(self, price: Indices, level: Array) -> Linear:
         """(price − level)⁺, for levels that have a stair or lie outside the price's range."""
         nearest = self._stair_at(price, level)

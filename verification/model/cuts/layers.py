@@ -13,6 +13,7 @@ from adg_agents.lp.tolerances import CANCELLATION, MARGIN
 from verification.model.conditions import Conditions
 from verification.model.cuts.earnings import Earnings
 from verification.model.cuts.slicing import distinct, slicing_of
+from verification.model.cuts.supplies import Supplies
 from verification.model.entries import Entries
 from verification.model.linear import Linear
 from verification.model.milp_builder import Milp, Term
@@ -47,7 +48,7 @@ class _AtFullRamp(NamedTuple):
 
 
 class Layers:
-    """Expressions by layer are flat, a period's layers after another's."""
+    """Expressions by layer are flat, a period's layers after another's. `supplies` add up to the output."""
 
     def __init__(self, milp: Milp, conditions: Conditions, earnings: Earnings) -> None:
         follower, ramp = conditions.follower, conditions.follower.ramp
@@ -75,7 +76,21 @@ class Layers:
 
         rising, falling = _duals_by_step(conditions, -1), _duals_by_step(conditions, +1)
         margin = self._margin(self._at_full_ramp(rising, rise), self._at_full_ramp(falling, fall))
-        earnings.limit(margin + self._cost * output, output, reach, self._price, break_even=self._cost)
+        earned = margin + self._cost * output
+        earnings.limit(earned, output, reach, self._price, break_even=self._cost)
+        self.supplies = Supplies.joined([self._stacked(output, earned, reach), self._bottom(earnings)])
+
+    def _stacked(self, output: Linear, earned: Linear, reach: Range) -> Supplies:
+        spans = (reach.high - reach.low).reshape(self._periods, -1)
+        up_to_top = spans.cumsum(axis=1)
+        above, below = up_to_top[:, -1:] - up_to_top, up_to_top - spans
+        return Supplies(output, earned, reach, self._price, above.ravel(), below.ravel())
+
+    def _bottom(self, earnings: Earnings) -> Supplies:
+        """The output beneath all layers."""
+        price, level = self._price[:: len(self._heights)], np.full(self._periods, self._levels[0])
+        amount = Linear.of(np.full(self._periods, -1)) + level
+        return Supplies.unstacked(amount, level * earnings.prices[price], Range(level, level), price)
 
     def _add_stacking(self, columns: Indices) -> None:
         """The layers add up to their variables, and fill from the bottom."""

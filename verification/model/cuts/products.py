@@ -12,6 +12,7 @@ from adg_agents.arrays import Indices
 from verification.model.conditions import Conditions
 from verification.model.cuts.earnings import Earnings
 from verification.model.cuts.stored_value import StoredValue
+from verification.model.cuts.supplies import Supplies
 from verification.model.entries import Entries
 from verification.model.linear import Linear
 from verification.model.milp_builder import Milp
@@ -21,29 +22,31 @@ from verification.model.slides import Slides
 
 def add_product_cuts(
     milp: Milp, conditions: Conditions, earnings: Earnings, value_levels: Iterable[float]
-) -> None:
-    """A battery also gets the cuts of `stored_value`, at each of these levels."""
+) -> Supplies | None:
+    """None if they do not suit it. A battery also gets the cuts of `stored_value`, at these levels."""
     follower, bounds = conditions.follower, conditions.bounds
     program, entries = follower.block.program, Entries.of(follower.block.program.matrix)
     variables, rows = np.split(np.arange(len(follower.lower)), [len(program.cost)])
     if len(follower.charges) > 1 or not len(rows) or not np.isfinite(bounds.duals[rows].width):
-        return
+        return None
     schedule, ends = Linear.of(conditions.schedule), Range(follower.lower, follower.upper)
     row, column = rows[entries.row], entries.column
     products = _products(milp, conditions, row, column)
 
     by_row = products.summed_by(entries.row, len(rows), entries.value)
-    _equate(milp, by_row, conditions.duals_times(rows, ends[rows]))
+    milp.equate(by_row, conditions.duals_times(rows, ends[rows]))
 
     by_variable = products.summed_by(column, len(variables), entries.value)
     paid = by_variable + conditions.duals_times(variables, ends[variables]) - program.cost * schedule
     ((quantity, price),) = follower.charges
     billed, unbilled = np.flatnonzero(quantity), np.flatnonzero(quantity == 0)
-    _equate(milp, paid[unbilled], 0.0 * paid[unbilled])
+    milp.equate(paid[unbilled], 0.0 * paid[unbilled])
     supply, reach = -quantity * schedule, bounds.activity[variables].times(-quantity)
-    earnings.limit(-1.0 * paid[billed], supply[billed], reach[billed], price[billed])
+    supplies = Supplies.unstacked(supply[billed], -1.0 * paid[billed], reach[billed], price[billed])
+    earnings.limit(supplies.earned, supplies.amount, supplies.reach, supplies.price)
     for level in value_levels:
         StoredValue(milp, conditions, earnings, products, level)
+    return supplies
 
 
 def _products(milp: Milp, conditions: Conditions, limits: Indices, variables: Indices) -> Linear:
@@ -52,10 +55,8 @@ def _products(milp: Milp, conditions: Conditions, limits: Indices, variables: In
     Each says: sign × dual × the variable's distance from one end ≤ the most of sign × dual × that distance.
     """
     dual_range, reach = conditions.bounds.duals[limits], conditions.bounds.activity[variables]
-    corners = np.array(
-        [one * other for one in (dual_range.low, dual_range.high) for other in (reach.low, reach.high)]
-    )
-    products = Linear.of(milp.helpers(corners.min(axis=0), corners.max(axis=0)))
+    corners = dual_range.product(reach)
+    products = Linear.of(milp.helpers(corners.low, corners.high))
     ones, columns = np.ones(len(limits), int), conditions.schedule[variables]
     duals = conditions.duals_times(limits, Range(ones, ones))
     # An inequality's dual is the difference of two columns, so its rows do not slide.
@@ -68,9 +69,3 @@ def _products(milp: Milp, conditions: Conditions, limits: Indices, variables: In
             fields = rows, dual_columns, sign * ones, most, columns, slope * ones, end
             milp.slides.append(Slides._make(field[dual_columns >= 0] for field in fields))
     return products
-
-
-def _equate(milp: Milp, one: Linear, other: Linear) -> None:
-    """As two cuts, since the search can leave out only inequalities."""
-    milp.cut(one, other)
-    milp.cut(other, one)

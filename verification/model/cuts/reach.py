@@ -5,9 +5,8 @@ from verification.model.cuts.slicing import has_layers
 from verification.model.cuts.strands import strands_to_pool
 from verification.model.followers import Followers
 
-# Of the periods of all microgrids. Behind a meter the cuts tie a device to its bus's price, but not that
-# price to the tariff.
-MOST_METERED = 1 / 3
+# Of the periods of all microgrids. Where a feeder's limits can bind too, a MILP solver's own cuts do more.
+MOST_METERED_ON_A_FEEDER = 1 / 3
 # Beyond this the cuts take longer to write and to solve than a search usually has.
 MOST_VARIABLES = 4000
 # With fewer strands to a shape, branching closes the generators' gap sooner than the larger LP does.
@@ -15,10 +14,9 @@ LEAST_SHARING = 4
 
 
 def cuts_pay(market: Market, followers: Followers) -> bool:
-    metered = sum(len(bus.periods) for bus in followers.buses)
     return (
         len(market.probability) <= MOST_VARIABLES
-        and metered <= MOST_METERED * len(market.microgrids) * market.rules.periods
+        and not _is_metered_on_a_feeder(market, followers)
         and all(has_layers(follower) for follower in followers.followers if follower.ramp)
     )
 
@@ -26,3 +24,10 @@ def cuts_pay(market: Market, followers: Followers) -> bool:
 def pools_may_pay(followers: Followers) -> bool:
     shapes = [strand.shape for own in strands_to_pool(followers.followers).values() for strand in own]
     return len(shapes) >= LEAST_SHARING * max(len(set(shapes)), 1)
+
+
+def _is_metered_on_a_feeder(market: Market, followers: Followers) -> bool:
+    limits, periods = market.rules.disco.limits, market.rules.periods
+    metered = sum(len(bus.periods) for bus in followers.buses)
+    feeder_binds = any(limits[k].kind not in ("imports", "exports") for k in market.live_limits // periods)
+    return feeder_binds and metered > MOST_METERED_ON_A_FEEDER * len(market.microgrids) * periods
