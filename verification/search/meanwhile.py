@@ -1,6 +1,6 @@
-"""Looking for better prices on a second thread, for as long as a MILP solver works.
+"""Looking for better prices on the other core, for as long as a MILP solver or a slow root keeps one busy.
 
-With a start, such a solver spends its time on the bound, and seldom finds a better outcome.
+With a start, a MILP solver spends its time on the bound, and seldom finds a better outcome.
 """
 
 import threading
@@ -18,28 +18,28 @@ HEAD_START = 0.5
 PATIENCE = 1000
 
 
+def improve_until(
+    solver_ended: threading.Event, heuristic: Heuristic | None, incumbent: Incumbent, deadline: Deadline
+) -> None:
+    """`incumbent` is the heuristic's. Meanwhile, no other thread may do more than read its profit."""
+    solver_ended.wait(min(HEAD_START * deadline.left, threading.TIMEOUT_MAX))
+    own_deadline, idle = Deadline(deadline.left, solver_ended), 0
+    with suppress(OutOfTime):
+        while heuristic and incumbent and own_deadline.left and idle < PATIENCE:
+            profit = incumbent.profit
+            heuristic.improve(1, own_deadline)
+            incumbent.drop_those_that_fail()
+            idle = 0 if incumbent.profit > profit else idle + 1
+
+
 @contextmanager
 def improving_meanwhile(
     heuristic: Heuristic | None, incumbent: Incumbent, deadline: Deadline
 ) -> Iterator[None]:
-    """`incumbent` is the heuristic's. Within the block, no other thread may do more than read its profit."""
-    if heuristic is None:
-        yield
-        return
+    """The same on a second thread, until the block ends."""
     solver_ended = threading.Event()
-
-    def improve() -> None:
-        solver_ended.wait(min(HEAD_START * deadline.left, threading.TIMEOUT_MAX))
-        own_deadline, idle = Deadline(deadline.left, solver_ended), 0
-        with suppress(OutOfTime):
-            while incumbent and own_deadline.left and idle < PATIENCE:
-                profit = incumbent.profit
-                heuristic.improve(1, own_deadline)
-                incumbent.drop_those_that_fail()
-                idle = 0 if incumbent.profit > profit else idle + 1
-
     with solver_threads() as threads:
-        improving = threads.submit(improve)
+        improving = threads.submit(improve_until, solver_ended, heuristic, incumbent, deadline)
         try:
             yield
         finally:

@@ -1,7 +1,7 @@
 """The stages of a proof: find good prices, narrow the rest, branch, and audit."""
 
 from contextlib import suppress
-from functools import partial
+from threading import Event
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from verification.model.scaling import ill_scaling, wide_powers
 from verification.search.branching import BoundListener, Branching, branch, collect
 from verification.search.deadline import Deadline, OutOfTime
 from verification.search.incumbent import Incumbent
-from verification.search.meanwhile import improving_meanwhile
+from verification.search.meanwhile import improve_until, improving_meanwhile
 from verification.search.narrowing import narrow
 from verification.search.rebuilding import on_narrower_prices, with_pooled_prices, with_stored_values
 from verification.search.stages import Stages
@@ -136,7 +136,10 @@ class Proof:
             self._accept(Stages(tree, self._deadline, self._report).run())
 
     def _solve_root(self, tree: TreeSearch) -> None:
-        meanwhile = partial(self._improve_prices, _effort_beside(tree.model))
+        def meanwhile(solved: Event) -> None:
+            self._improve_prices(_effort_beside(tree.model))
+            improve_until(solved, self._heuristic, self._incumbent, self._deadline)
+
         root = tree.solve_root(meanwhile) if self._size > LARGE_MARKET else tree.solve_root()
         self._add_bound(root.bound)
 

@@ -9,6 +9,7 @@ from adg import generate_case, load_case, solve_exact
 from tests.verification.model.relaxations import assert_keeps, box_around, highest_profit
 from verification.market import Market
 from verification.model.cuts import writer
+from verification.model.cuts.reach import cuts_pay
 from verification.model.followers import followers_of
 from verification.model.kkt import proven_model
 from verification.search.branching import branch
@@ -101,3 +102,12 @@ def test_a_microgrid_with_a_closed_link_does_not_hold_the_tariff_to_its_own_cost
     market = Market.of(load_case({"disco": disco, "microgrids": [island, town]}))
     model = proven_model(market, with_cuts=True)
     assert highest_profit(model, model.milp.relaxation()) == pytest.approx(3 * (90 - 50) + 3 * (90 - 60))
+
+
+@pytest.mark.parametrize(
+    ("kind", "with_cuts"),
+    [("two_prices", True), ("tight_link", True), ("feeder_lines", True), ("feeder_everything", False)],
+)
+def test_only_many_meters_on_a_feeder_that_binds_are_left_to_a_milp_solver(kind, with_cuts):
+    market = Market.of(generate_case(kind, 0))
+    assert cuts_pay(market, followers_of(market)) == with_cuts

@@ -1,4 +1,4 @@
-"""The local search that runs beside a MILP solver."""
+"""The local search that runs beside a MILP solver or a slow root."""
 
 import threading
 import time
@@ -11,8 +11,9 @@ from tests.small_cases import behind_a_weak_line
 from verification.market import Market
 from verification.search import meanwhile, proof
 from verification.search.branching import Branching
-from verification.search.deadline import Deadline
+from verification.search.deadline import Deadline, OutOfTime
 from verification.search.incumbent import Incumbent
+from verification.search.lazy_lp import LazyLp
 from verification.search.meanwhile import improving_meanwhile
 from verification.search.start import Heuristic
 
@@ -57,3 +58,26 @@ def test_the_outcome_improves_while_a_solver_finds_nothing(monkeypatch):
     exact = solve_exact(behind_a_weak_line(), time_limit=30, progress=lambda profit, _: heard.append(profit))
     assert np.nanmin(heard) == pytest.approx(210)
     assert exact.profit == pytest.approx(240)
+
+
+def test_the_outcome_improves_while_a_root_does_not_finish(monkeypatch):
+    found, consider = threading.Event(), Incumbent.consider
+
+    def watched(incumbent, prices):
+        gained = consider(incumbent, prices)
+        if incumbent.profit > 239.99:
+            found.set()
+        return gained
+
+    def endless_root(*_):
+        found.wait(30)
+        raise OutOfTime
+
+    monkeypatch.setattr(meanwhile, "HEAD_START", 0.0)
+    monkeypatch.setattr(proof, "LARGE_MARKET", 0)
+    monkeypatch.setattr(Incumbent, "consider", watched)
+    monkeypatch.setattr(LazyLp, "solve_from_cold", endless_root)
+    monkeypatch.setattr(Heuristic, "first_pass", lambda self: None)
+    monkeypatch.setattr(proof.Proof, "_improve_prices", lambda *_: None)
+    exact = solve_exact(behind_a_weak_line(), time_limit=60)
+    assert (exact.status, exact.profit) == ("time_limit", pytest.approx(240))

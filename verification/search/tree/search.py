@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import suppress
+from threading import Event
 from time import perf_counter
 from typing import NamedTuple, TypeVar
 
@@ -104,12 +105,18 @@ class TreeSearch:
         """A new search with the same aim. The model must hold every outcome that beats it."""
         return TreeSearch(model, self._incumbent, self._deadline, self._explore, self.aim)
 
-    def solve_root(self, meanwhile: Callable[[], None] = lambda: None, thorough: bool = False) -> Root:
-        """Another thread solves it, while this one calls `meanwhile`. It may raise OutOfTime."""
-        searcher = self._crew.add_searcher(self._crew.choices.pool.cold)
+    def solve_root(
+        self, meanwhile: Callable[[Event], None] = lambda solved: None, thorough: bool = False
+    ) -> Root:
+        """Another thread solves it, while this one calls `meanwhile` with an event that says when it has.
+
+        It may raise OutOfTime.
+        """
+        searcher, solved = self._crew.add_searcher(self._crew.choices.pool.cold), Event()
         with solver_threads() as threads:
             solving = self._crew.start(threads, searcher.lp.solve_from_cold, self._cutoff, thorough)
-            meanwhile()
+            solving.add_done_callback(lambda _: solved.set())
+            meanwhile(solved)
             relaxed = solving.result()
         self._least_at_root, footing = relaxed.least, searcher.lp.footing
         self._start = Start(footing, relaxed.values) if relaxed.values is not None and footing.basis else None
