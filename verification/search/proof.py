@@ -46,7 +46,7 @@ VALUED_SHARE = 0.9
 # With fewer periods of microgrids than this, a small tree finds better prices sooner than random moves do.
 LARGE_MARKET = 100
 # A model with more columns than this for each such period is as slow as that of a larger market.
-COLUMNS_OF_A_PERIOD = 27
+COLUMNS_OF_A_PERIOD = 36
 MOVES_FOR_A_LEAD = 2
 # With pooled prices a pivot takes about so many times as long, so the local search makes as many times more
 # moves to keep its share of the time.
