@@ -67,7 +67,8 @@ class Staircase:
         self._climbers: _Climbers | None = None
         self._marks = [np.zeros((0, 2))]
         self.stairs = NO_STAIRS
-        self._price_of, self._break_even = np.zeros(0, int), np.zeros(0)
+        self._price_of = np.zeros(0, int)
+        self._break_even: Array = np.zeros(0)
         self._kinks = [np.zeros((2, 0))]  # the price and the break-even of each variable that can move
 
     @staticmethod
@@ -106,15 +107,19 @@ class Staircase:
 
     def mark_like(self, models: Indices, prices: Indices) -> None:
         """Ask for a stair on each of these prices wherever its model has one so far."""
-        wanted = np.vstack([*(np.column_stack(member[:2]) for member in self._members), *self._marks])
+        wanted = self._wanted()
         stair, one = np.nonzero(wanted[:, :1] == models)
         self.mark(prices[one], wanted[stair, 1])
+
+    def _wanted(self) -> Array:
+        """A price and a level in each row: first the members', and then the marks."""
+        return np.vstack([*(np.column_stack(member[:2]) for member in self._members), *self._marks])
 
     def finish(self) -> None:
         """A stair for each price and break-even: `reached` and `passed` binaries, and the tread above it."""
         members = (np.concatenate(part) for part in zip(_NOBODY, *self._members, strict=True))
-        price, break_even, schedule, off, on, rise = members
-        wanted = np.vstack([np.column_stack([price, break_even]), *self._marks])
+        price, _, schedule, off, on, rise = members
+        wanted = self._wanted()
         if not len(wanted):
             return
         stairs, stair_of = np.unique(wanted, axis=0, return_inverse=True)

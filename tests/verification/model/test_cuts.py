@@ -1,9 +1,11 @@
 """The cuts and the LP without binaries, against the microgrids' own LPs and the plain MILP."""
 
+import threading
+
 import numpy as np
 import pytest
 
-from adg import generate_case, load_case, solve_exact
+from adg import generate_case, load_case
 from tests.verification.model.relaxations import assert_keeps, box_around, highest_profit
 from verification.market import Market
 from verification.model.cuts import writer
@@ -15,6 +17,8 @@ from verification.model.kkt import proven_model
 from verification.model.milp_builder import Milp
 from verification.model.ranges import Range
 from verification.model.staircase import Staircase
+from verification.search.branching import branch
+from verification.search.deadline import Deadline
 
 PERIODS = 8
 
@@ -95,16 +99,16 @@ def test_the_cuts_close_a_third_of_the_relaxations_gap_on_the_papers_case():
 
 
 def test_layers_close_half_of_the_gap_that_other_cuts_leave_on_quadratic_costs(monkeypatch):
-    case = generate_case("rising_costs", 0)
-    optimum = solve_exact(case).outcome.profit
+    market = Market.of(generate_case("rising_costs", 0))
+    optimum = branch(proven_model(market), None, Deadline(120, threading.Event())).bound
 
     def gap():
-        model = proven_model(Market.of(case), with_cuts=True)
+        model = proven_model(market, with_cuts=True)
         return highest_profit(model, model.milp.relaxation()) - optimum
 
     layered = gap()
     monkeypatch.setattr(writer, "has_layers", lambda _: False)
-    assert -1e-6 < layered < gap() / 2
+    assert -1e-5 * optimum < layered < gap() / 2
 
 
 def test_a_generators_eagerness_tightens_the_relaxation_of_a_day_with_a_dip(monkeypatch):

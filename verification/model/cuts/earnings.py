@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from adg_agents.arrays import Array, Indices
+from verification.model.cuts.supplies import Supplies
+from verification.model.followers import Follower
 from verification.model.linear import Linear
 from verification.model.milp_builder import Milp
 from verification.model.ranges import Range
@@ -69,10 +71,21 @@ class Earnings:
             levels.excess[below] - way_down * reached + under_range,
         )
 
-    def limit(
-        self, earned: Linear, supply: Linear, reach: Range, price: Indices, break_even: Array | None = None
-    ) -> None:
-        """Say that each `earned` is its supply times the price of that number."""
+    def on_the_staircase(self, follower: Follower, schedule: Indices) -> Supplies:
+        """Those of a follower with these columns: the least below a break-even price, and the most above."""
+        program, ((quantity, price),) = follower.block.program, follower.charges
+        amount, break_even = -quantity * Linear.of(schedule), program.cost / -quantity
+        reach = Range(program.lower, program.upper).times(-quantity)
+        earned = (
+            break_even * amount
+            + reach.low * (self.prices[price] - break_even)
+            + (reach.high - reach.low) * self.excess_over(price, break_even)
+        )
+        return Supplies(amount, earned, reach, price)
+
+    def limit(self, supplies: Supplies, break_even: Array | None = None) -> None:
+        """Say that none has earned more than its amount times its price."""
+        supply, earned, reach, price = supplies
         stairs = self._spread_stairs(price)
         if break_even is not None:
             stairs = np.column_stack([stairs, self._stair_at(price, break_even)])

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from adg_agents.arrays import Array, Indices
-from adg_agents.lp.tolerances import CANCELLATION, MARGIN
+from adg_agents.lp.tolerances import MARGIN
 from verification.model.conditions import Conditions
 from verification.model.cuts.earnings import Earnings
-from verification.model.cuts.slicing import distinct, slicing_of
-from verification.model.cuts.supplies import Supplies
+from verification.model.cuts.slicing import distinct, rounding_of, slicing_of
+from verification.model.cuts.supplies import Stack, Supplies
 from verification.model.entries import Entries
 from verification.model.linear import Linear
 from verification.model.milp_builder import Milp, Term
@@ -48,49 +48,47 @@ class _AtFullRamp(NamedTuple):
 
 
 class Layers:
-    """Expressions by layer are flat, a period's layers after another's. `supplies` add up to the output."""
+    """Expressions by layer are flat, a period's layers after another's."""
 
     def __init__(self, milp: Milp, conditions: Conditions, earnings: Earnings) -> None:
         follower, ramp = conditions.follower, conditions.follower.ramp
         assert ramp is not None, "only a ramped follower has layers"
-        self._milp, self._conditions = milp, conditions
+        self._milp, self._conditions, self._earnings = milp, conditions, earnings
         self._periods = periods = len(ramp.lower)
         rise, fall = ramp.rise.min(), ramp.fall.min()
         self._slicing = slicing = slicing_of(follower)
         self._levels, self._heights = slicing.levels, slicing.heights
-        self._rounding = CANCELLATION * np.abs(slicing.levels).max()
+        self._rounding = rounding_of(ramp)
         ramp_duals = conditions.bounds.duals[follower.block.size :]
         self._most_dual = max(ramp_duals.high.max(), -ramp_duals.low.min(), MARGIN)
         self._price = follower.charges[0].price[slicing.variable]
         self._cost = follower.block.program.cost[slicing.variable]
         self._ends = slicing.by_layer(Range(ramp.lower, ramp.upper))
 
-        variables = conditions.bounds.activity[: follower.block.size]
-        reach = slicing.by_layer(variables.through(follower.block.supply_matrix(periods)))
+        chords = conditions.bounds.activity[: follower.block.size]
+        outputs = Range(*(end.reshape(periods, -1).sum(axis=1) for end in (chords.low, chords.high)))
+        reach = slicing.by_layer(outputs)
         columns = milp.helpers(reach.low, reach.high).reshape(periods, -1)
         output = Linear.of(columns)
         self._add_stacking(columns)
         self._add_support(columns[1:], columns[:-1], rise)
         self._add_support(columns[:-1], columns[1:], fall)
-        self._add_eagerness(output, earnings, rise, fall)
+        self._add_eagerness(output, rise, fall)
 
         rising, falling = _duals_by_step(conditions, -1), _duals_by_step(conditions, +1)
         margin = self._margin(self._at_full_ramp(rising, rise), self._at_full_ramp(falling, fall))
-        earned = margin + self._cost * output
-        earnings.limit(earned, output, reach, self._price, break_even=self._cost)
-        self.supplies = Supplies.joined([self._stacked(output, earned, reach), self._bottom(earnings)])
+        self._supplies = Supplies(output, margin + self._cost * output, reach, self._price)
+        earnings.limit(self._supplies, break_even=self._cost)
 
-    def _stacked(self, output: Linear, earned: Linear, reach: Range) -> Supplies:
+    def stack(self) -> Stack:
+        """The layers, and the output beneath them all."""
+        reach = self._supplies.reach
         spans = (reach.high - reach.low).reshape(self._periods, -1)
         up_to_top = spans.cumsum(axis=1)
-        above, below = up_to_top[:, -1:] - up_to_top, up_to_top - spans
-        return Supplies(output, earned, reach, self._price, above.ravel(), below.ravel())
-
-    def _bottom(self, earnings: Earnings) -> Supplies:
-        """The output beneath all layers."""
+        layers = Stack(self._supplies, (up_to_top[:, -1:] - up_to_top).ravel(), (up_to_top - spans).ravel())
         price, level = self._price[:: len(self._heights)], np.full(self._periods, self._levels[0])
-        amount = Linear.of(np.full(self._periods, -1)) + level
-        return Supplies.unstacked(amount, level * earnings.prices[price], Range(level, level), price)
+        amount, earned = Linear.of(np.full(self._periods, -1)) + level, level * self._earnings.prices[price]
+        return Stack.joined([layers, Stack.flat(Supplies(amount, earned, Range(level, level), price))])
 
     def _add_stacking(self, columns: Indices) -> None:
         """The layers add up to their variables, and fill from the bottom."""
@@ -112,12 +110,12 @@ class Layers:
         ratios = np.tile(height / np.minimum(offset + height, self._heights[beneath]), len(higher))
         self._milp.cut(Linear.of(higher[:, layer]), ratios * Linear.of(lower[:, beneath]))
 
-    def _add_eagerness(self, output: Linear, earnings: Earnings, rise: float, fall: float) -> None:
+    def _add_eagerness(self, output: Linear, rise: float, fall: float) -> None:
         """Over its cost, by however little, a generator runs as high as its neighbouring outputs let it.
 
         Under its cost it runs as low. The cuts on earnings say so only in proportion to the margin.
         """
-        price, cost, ends = self._price, self._cost, self._ends
+        price, cost, ends, earnings = self._price, self._cost, self._ends, self._earnings
         span, room = ends.high - ends.low, -1.0 * output + np.tile(self._heights, self._periods)
         before, after = self._beneath(rise, periods_on=-1), self._beneath(fall, periods_on=+1)
         held_down = room.combined(before) + room.combined(after)

@@ -15,6 +15,7 @@ from adg_agents.lp.tolerances import ROUNDING
 from verification.model.conditions import Conditions
 from verification.model.cuts.earnings import Earnings
 from verification.model.cuts.strands import Shape, Strand
+from verification.model.cuts.supplies import Supplies
 from verification.model.linear import Linear
 from verification.model.milp_builder import Milp, Term
 from verification.model.ranges import Range
@@ -104,7 +105,7 @@ class _Pool:
         self._milp.cut(fill[upper], fill[lower])
         surplus = self._put_on_stair(fill, strand.cost)
         earned = surplus + strand.costs * fill + self._net_outflow(self._flows_times_fill(reach))
-        self._earnings.limit(earned, fill, reach, self._price, break_even=strand.costs)
+        self._earnings.limit(Supplies(fill, earned, reach, self._price), break_even=strand.costs)
         return _Layers(strand, fill, surplus)
 
     def _put_on_stair(self, fill: Linear, cost: float) -> Linear:

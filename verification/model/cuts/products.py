@@ -42,8 +42,8 @@ def add_product_cuts(
     billed, unbilled = np.flatnonzero(quantity), np.flatnonzero(quantity == 0)
     milp.equate(paid[unbilled], 0.0 * paid[unbilled])
     supply, reach = -quantity * schedule, bounds.activity[variables].times(-quantity)
-    supplies = Supplies.unstacked(supply[billed], -1.0 * paid[billed], reach[billed], price[billed])
-    earnings.limit(supplies.earned, supplies.amount, supplies.reach, supplies.price)
+    supplies = Supplies(supply[billed], -1.0 * paid[billed], reach[billed], price[billed])
+    earnings.limit(supplies)
     for level in value_levels:
         StoredValue(milp, conditions, earnings, products, level)
     return supplies

@@ -27,7 +27,6 @@ class Slicing(NamedTuple):
     """
 
     levels: Array
-    period: Indices
     variable: Indices
 
     @property
@@ -69,8 +68,8 @@ def slicing_of(follower: Follower) -> Slicing:
     reached = levels.clip(ramp.lower[:, None], ramp.upper[:, None])
     middles = (reached[:, :-1] + reached[:, 1:]) / 2
     chord = (tops[:, None, :-1] < middles[:, :, None]).sum(axis=2)
-    period = np.repeat(np.arange(len(tops)), len(levels) - 1)
-    return Slicing(levels, period, period * tops.shape[1] + chord.ravel())
+    first_chord = np.arange(0, tops.size, tops.shape[1])
+    return Slicing(levels, (first_chord[:, None] + chord).ravel())
 
 
 def distinct(levels: Array, rounding: float | None = None) -> Array:
@@ -81,13 +80,18 @@ def distinct(levels: Array, rounding: float | None = None) -> Array:
     return levels[np.diff(levels, append=np.inf) > rounding]
 
 
+def rounding_of(ramp: Ramp) -> float:
+    """Outputs that differ by less are the same on paper."""
+    return CANCELLATION * float(np.abs([ramp.lower, ramp.upper]).max())
+
+
 def _ramps_are_even(ramp: Ramp) -> bool:
     rise, fall = ramp.rise.min(), ramp.fall.min()
     # A step has no row where the bounds alone keep it.
     rises = np.where(np.isinf(ramp.rise[1:]), ramp.upper[1:] - ramp.lower[:-1], ramp.rise[1:])
     falls = np.where(np.isinf(ramp.fall[1:]), ramp.upper[:-1] - ramp.lower[1:], ramp.fall[1:])
     unevenness = max(rises.max() - rise, falls.max() - fall) if min(rise, fall) < np.inf else np.inf
-    return bool(min(rise, fall) > MARGIN and unevenness <= _rounding(ramp))
+    return bool(min(rise, fall) > MARGIN and unevenness <= rounding_of(ramp))
 
 
 def _chords_are_in_order(follower: Follower) -> bool:
@@ -108,13 +112,9 @@ def _tops_of_chords(follower: Follower, ramp: Ramp) -> Array:
 
 def _kinks(follower: Follower, ramp: Ramp) -> Array:
     """The outputs at which, in some period, one chord gives way to the next."""
-    tops, rounding = _tops_of_chords(follower, ramp), _rounding(ramp)
+    tops, rounding = _tops_of_chords(follower, ramp), rounding_of(ramp)
     is_inside = (ramp.lower[:, None] + rounding < tops) & (tops < ramp.upper[:, None] - rounding)
     return distinct(tops[is_inside], rounding)
-
-
-def _rounding(ramp: Ramp) -> float:
-    return CANCELLATION * float(np.abs([ramp.lower, ramp.upper]).max())
 
 
 def _levels_between(bottom: float, top: float, step: float) -> Array:

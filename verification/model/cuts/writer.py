@@ -1,5 +1,7 @@
 """Which cuts each follower gets."""
 
+import numpy as np
+
 from adg_agents.arrays import Indices
 from verification.model.conditions import Conditions
 from verification.model.cuts.earnings import Earnings
@@ -10,7 +12,7 @@ from verification.model.cuts.products import add_product_cuts
 from verification.model.cuts.slicing import has_layers
 from verification.model.cuts.stored_value import ValueLevels
 from verification.model.cuts.strands import strands_to_pool
-from verification.model.cuts.supplies import Supplies, on_the_staircase
+from verification.model.cuts.supplies import Stack
 from verification.model.followers import Follower, MeterBus
 from verification.model.milp_builder import Milp
 from verification.model.staircase import Staircase
@@ -27,33 +29,37 @@ class CutWriter:
         """Those that the cuts need, before the staircase is finished."""
         for follower in self._layered:
             staircase.mark(follower.charges[0].price, follower.block.program.cost)
-        for bus in self._buses:
-            staircase.mark_like(*bus.faced)
+        if self._buses:
+            staircase.mark_like(*np.hstack([bus.faced for bus in self._buses]))
 
     def write(
         self, earnings: Earnings, schedules: dict[Follower, Indices], pooled: bool, value_levels: ValueLevels
     ) -> None:
-        supplies = self._add_devices_cuts(earnings, pooled, value_levels)
+        metered = {device for bus in self._buses for device in bus.followers[:-1]}
+        stacks = self._add_devices_cuts(earnings, pooled, value_levels, metered)
+        for climber in metered - self._conditions.keys():
+            stacks[climber] = Stack.flat(earnings.on_the_staircase(climber, schedules[climber]))
         for bus in self._buses:
             *devices, meter = bus.followers
-            climbers = [device for device in devices if device not in self._conditions]
-            known = [on_the_staircase(climber, schedules[climber], earnings) for climber in climbers]
-            known += [supplies[device] for device in devices if device in supplies]
-            if devices and len(known) == len(devices):
-                MeterCuts(self._milp, bus, self._conditions[meter], Supplies.joined(known), earnings)
+            if devices and all(device in stacks for device in devices):
+                stack = Stack.joined([stacks[device] for device in devices])
+                MeterCuts(self._milp, bus, self._conditions[meter], stack, earnings)
 
     def _add_devices_cuts(
-        self, earnings: Earnings, pooled: bool, value_levels: ValueLevels
-    ) -> dict[Follower, Supplies]:
-        """Gives the supplies of those whose earnings they make linear, but for pooled generators."""
-        milp, supplies = self._milp, {}
+        self, earnings: Earnings, pooled: bool, value_levels: ValueLevels, metered: set[Follower]
+    ) -> dict[Follower, Stack]:
+        """Gives the supplies of the metered ones whose earnings they make linear: no pooled generator's."""
+        milp, stacks = self._milp, {}
         strands = strands_to_pool(self._layered) if pooled else {}
         add_pool_cuts(milp, {self._conditions[one]: own for one, own in strands.items()}, earnings)
         for follower, conditions in self._conditions.items():
             if follower in self._layered:
-                if follower not in strands:
-                    supplies[follower] = Layers(milp, conditions, earnings).supplies
+                layers = None if follower in strands else Layers(milp, conditions, earnings)
                 add_held_back(milp, conditions, earnings)
-            elif own := add_product_cuts(milp, conditions, earnings, value_levels.get(follower, [])):
-                supplies[follower] = own
-        return supplies
+                if layers and follower in metered:
+                    stacks[follower] = layers.stack()
+            else:
+                supplies = add_product_cuts(milp, conditions, earnings, value_levels.get(follower, []))
+                if supplies and follower in metered:
+                    stacks[follower] = Stack.flat(supplies)
+        return stacks
