@@ -96,13 +96,11 @@ class Climb:
 
     def move_to(self, point: Point) -> Moves[bool]:
         """True if it is better, and confirmed."""
-        if point.profit <= self.to_gain:
+        if point.profit <= self.to_gain or not (better := (yield from self._confirmed(point))):
             return False
-        if self._confirm and not (yield from self._confirm(point)):
-            return False
-        for directions, own in zip(self._directions, self.differences(point), strict=True):
+        for directions, own in zip(self._directions, self.differences(better), strict=True):
             directions.revisit(own)
-        self.point, self._origin = point, None
+        self.point, self._origin = better, None
         return True
 
     def descend_from(
@@ -115,6 +113,14 @@ class Climb:
         """An agreement near these tariffs."""
         anchor = self._anchor_far_from_changes(tariffs) if self._explorer.is_long else None
         return self.descend_from(tariffs, TIDYING_PENALTY, to_beat, anchor)
+
+    def _confirmed(self, point: Point) -> Moves[Point | None]:
+        """A refused point is tidied once: regret that passes for none can be too much for a small bill."""
+        if not self._confirm or (yield from self._confirm(point)):
+            return point
+        tariffs = point.prices[: self._band.count]
+        tidy = yield from self.descend_from(tariffs, TIDYING_PENALTY, self.to_gain, Anchor(tariffs))
+        return tidy if tidy and tidy.profit > self.to_gain and (yield from self._confirm(tidy)) else None
 
     def _anchor_far_from_changes(self, tariffs: Array) -> Anchor:
         band, start = self._band, self._band.ordered(tariffs)

@@ -41,6 +41,8 @@ LIKE_REGRET = 0.1
 # Regret that outlasts this penalty is a limit's doing, and is mended instead.
 MAX_PENALTY = 2000.0
 MAX_TURNS = 1000
+# A turn that gains less than this share only creeps.
+CREEP = 2e-4
 # A descent is given up when this many more turns like its last would not take it to its target.
 HOPEFUL_TURNS = 5
 
@@ -93,6 +95,10 @@ def _until_stalled(
                 penalty *= FAST_GROWTH if high else pace.growth
             elif turn.schedules_confirmed and prices_confirmed:
                 return explorer.point_at(prices, amounts)
+        # Among many prices some can always gain a trifle, and the step is confirmed only once all are held.
+        creeps = explorer.is_long and high and not prices_confirmed and reached <= value + CREEP * abs(value)
+        if willing and creeps:
+            anchor = Anchor(prices[: explorer.rules.tariffs.count])
         value, last_regret = profit - penalty * regret, regret
     return None
 

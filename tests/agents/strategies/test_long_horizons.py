@@ -8,11 +8,13 @@ from adg import Strategy, generate_case, negotiate, solve_exact
 from adg_agents.game.rules import Rules
 from adg_agents.lp.highs import HighsModel
 from adg_agents.lp.program import LinearProgram
+from adg_agents.strategies.penalty import descent
 from adg_agents.strategies.penalty.climb import Climb
 from adg_agents.strategies.penalty.explorer import Point
 from adg_agents.strategies.penalty.patcher import Patcher
 from adg_agents.strategies.penalty.patches import draw_patches
 from adg_agents.strategies.penalty.trust_box import FIRST_RADIUS, GROWTH, TrustBox
+from adg_agents.strategies.penalty.turn import Turn
 from tests.agents.strategies.exploring import opened
 from tests.small_cases import REAL_DAYS, on_real_days, one_microgrid
 
@@ -60,6 +62,28 @@ def test_a_long_run_ends_by_itself_from_any_first_penalty(first_penalty):
     run = negotiate(campus(wholesale), f"penalty(first_penalty={first_penalty!r}, patience=0)", lp="highspy")
     assert run.stopped_by == "strategy"
     assert run.profit == pytest.approx(optimum_by_hand(wholesale), rel=0.005)
+
+
+@pytest.mark.parametrize(("gain", "turns"), [(1e-5, 3), (1e-2, 20)])
+def test_prices_that_only_creep_are_anchored_and_those_that_gain_are_not(monkeypatch, gain, turns):
+    """Each turn raises the prices by `gain`, and is confirmed once they are anchored or have risen enough."""
+    taken, ends = [], []
+
+    def take_turn(explorer, prices, penalty, schedule_offers, price_offers, anchor):
+        taken.append(anchor)
+        rests = anchor is not None or len(taken) >= 20
+        amounts, _ = yield from explorer.best_replies(prices)
+        return Turn(prices * (1 if rests else 1 + gain), amounts, np.zeros(1), True, rests)
+
+    class OneDescent(Strategy):
+        def moves(self):
+            explorer, unit = yield from opened(self)
+            ends.append((yield from descent.descend(explorer, np.full((1, 40), 30 / unit), 1000)))
+
+    monkeypatch.setattr(descent, "take_turn", take_turn)
+    negotiate(campus([10.0] * 40), OneDescent, lp="highspy")
+    assert len(taken) == turns
+    assert ends[0] is not None
 
 
 @pytest.mark.parametrize("kind", ["volatile_days", "two_prices_each", "vehicles"])
