@@ -25,10 +25,16 @@ def test_penalty_matches_nine_cases_in_ten_and_is_within_half_a_percent_on_all()
 
 
 def test_penalty_reaches_the_published_figures_within_400_rounds():
-    assert negotiate(load_case("paper"), rounds=400).profit == pytest.approx(556.82, abs=0.005)
+    assert negotiate(load_case("paper"), rounds=400, lp="highspy").profit == pytest.approx(556.82, abs=0.005)
     vehicles = negotiate(load_case("vehicles"), rounds=400, lp="highspy")
     assert vehicles.profit == pytest.approx(52.80)
     assert vehicles.outcome.microgrid_cost.sum() == pytest.approx(391.20)
+
+
+def test_penalty_reaches_the_papers_optimum_through_scipy_within_1000_rounds():
+    """It takes from 220 to 700, depending on how the processor's matrix products round."""
+    run = negotiate(load_case("paper"), rounds=1000, within_gap=lambda profit: profit > 556.815)
+    assert run.profit == pytest.approx(556.82, abs=0.005)
 
 
 @pytest.mark.parametrize(("power", "price"), [(1e-3, 1), (1e3, 1), (1, 1e-3), (1e3, 1e3)])

@@ -14,7 +14,7 @@ TABLE_3 = [90, 40, 37, 37, 37, 35, 35, 41, 49, 76, 80, 85, 87, 80, 70, 65, 65, 8
 
 
 def test_adg_run_reproduces_the_paper(adg):
-    finished = adg("run", "--rounds", 400)
+    finished = adg("run", "--rounds", 1000)
 
     assert finished.status == 0
     (folder,) = Path("results").iterdir()
@@ -28,7 +28,7 @@ def test_adg_run_reproduces_the_paper(adg):
     assert result["central"]["cost"] == pytest.approx(11_265.21, abs=0.005)
     prices = zip(result["negotiated"]["prices"], TABLE_3, strict=True)
     assert [hour for hour, (ours, theirs) in enumerate(prices, 1) if abs(ours - theirs) > 0.01] == [11]
-    assert pd.read_csv(folder / "rounds.csv").query("best_profit >= 556.82 * 0.9999")["round"].min() <= 400
+    assert pd.read_csv(folder / "rounds.csv").query("best_profit >= 556.82 * 0.9999")["round"].min() <= 1000
     drawn = {path.stem for path in (folder / "figures").glob("*.png")}
     assert drawn == set(FIGURE_NAMES) - {"plant", "feeder", "voltages", "given_scenarios"}
     for line in (
