@@ -180,6 +180,10 @@ class HighsModel:
         with solver_stopwatch:
             return Solution(self.highs.getSolution())
 
+    def has_duals(self) -> bool:
+        """A run that was cut short leaves some too. A change to the model takes them away."""
+        return bool(self.highs.getSolution().dual_valid)
+
     def dual_ray(self) -> Array | None:
         """Multipliers of the rows that claim to show the LP infeasible."""
         with solver_stopwatch:

@@ -40,13 +40,14 @@ class Disjunctions:
     """A point of `program` solves the MILP if, for each choice, it keeps all the holds of one side.
 
     `columns` says which of the MILP's it has. Its `cuts` are rows that no solution needs, and the `implied`
-    rows are all that is left of the binaries.
+    rows are all that is left of the binaries. Each row has a `family`, as in the MILP.
     """
 
     program: LinearProgram
     columns: Indices
     cuts: Mask
     implied: Mask
+    family: Indices
     slides: Slides
     holds: Holds
     count: int
@@ -70,9 +71,10 @@ class Disjunctions:
         holds = _joined(holds, _own_ends(np.flatnonzero(stays), binaries))
         new_limit = np.searchsorted(np.concatenate([kept_columns, milp.width + kept_rows]), holds.limit)
         holds = holds._replace(limit=new_limit)
-        cuts = np.isin(rows, milp.cut_rows())
+        cuts, is_implied = np.isin(rows, milp.cut_rows()), rows >= milp.height
+        family = np.concatenate([milp.families()[kept_rows], rows[is_implied]])
         slides, program = Slides.joined(milp.slides).among(rows, kept_columns), whole.part(rows, kept_columns)
-        return cls(program, kept_columns, cuts, rows >= milp.height, slides, holds, len(binaries))
+        return cls(program, kept_columns, cuts, is_implied, family, slides, holds, len(binaries))
 
 
 def _holds_in(program: LinearProgram, binaries: Indices) -> Holds:

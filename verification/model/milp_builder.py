@@ -33,6 +33,7 @@ class Milp:
         ]
         self._gains: list[tuple[Indices, Array]] = []
         self._cuts: list[Indices] = [np.zeros(0, int)]
+        self._like_the_last: list[Indices] = [np.zeros(0, int)]
         self._column_names: list[Names] = []
         self._row_names: list[Names] = []
 
@@ -82,10 +83,16 @@ class Milp:
         numbers = range(self.height, self.height + len(excess.constant))
         return self.rows(lambda: (f"cut_{row}" for row in numbers), terms, upper=-excess.constant)
 
-    def cut(self, lesser: Linear, greater: Linear) -> Indices:
-        """Rows that only tighten the relaxation, so that a search may leave them out until they matter."""
-        self._cuts.append(self.order(lesser, greater))
-        return self._cuts[-1]
+    def cut(self, lesser: Linear, greater: Linear, family: Indices | None = None) -> Indices:
+        """Rows that only tighten the relaxation, so that a search may leave them out until they matter.
+
+        Neighbouring rows of one `family` limit the same thing, each at another level.
+        """
+        rows = self.order(lesser, greater)
+        self._cuts.append(rows)
+        if family is not None:
+            self._like_the_last.append(rows[1:][np.diff(family) == 0])
+        return rows
 
     def equate(self, one: Linear, other: Linear) -> None:
         """As two cuts, since a search can leave out only inequalities."""
@@ -118,6 +125,12 @@ class Milp:
 
     def cut_rows(self) -> Indices:
         return np.concatenate(self._cuts)
+
+    def families(self) -> Indices:
+        """A number for each row, which only the cuts of one family share."""
+        starts_one = np.ones(self.height, int)
+        starts_one[np.concatenate(self._like_the_last)] = 0
+        return starts_one.cumsum() - 1
 
     def column_names(self) -> list[str]:
         return [name for names in self._column_names for name in names()]

@@ -22,8 +22,8 @@ OPTIONS: dict[str, Any] = {
     "rebuild_refactor_solution_error_tolerance": 0.0,
     **TIGHT_LP,
 }
-# A pass takes in the most broken rows only: so many for each column.
-ROWS_PER_COLUMN = 0.25
+# A pass takes in the most broken rows only: so many for each column, and so many at most.
+ROWS_PER_COLUMN, MOST_ROWS_A_PASS = 0.25, 1000
 ALL_PASSES = 100
 # Passes have stalled when two together close less than this share of the gap, and take in all that is broken.
 STALLED = 0.005
@@ -31,7 +31,7 @@ STALLED = 0.005
 WORK_OF_A_SOLVE = 40
 # A row leaves after so many solves in which it held nothing back. Rows from the first passes are mostly of no
 # use later, but those of a node's probes often are.
-IDLE_FROM_COLD, IDLE_WHEN_WARM = 3, 12
+IDLE_FROM_COLD, IDLE_WHEN_WARM = 1, 12
 
 
 class LazyLp:
@@ -116,14 +116,12 @@ class LazyLp:
 
     def renew_rows(self, values: Array, most_idle: int = IDLE_WHEN_WARM) -> bool:
         """Take in the rows that these values break most, in place of idle ones. False if they break none."""
-        distance = self._pool.distances(values)
-        distance[self._rows] = 0
-        (broken,) = np.nonzero(distance > LP_TOLERANCE)
+        broken = self._pool.broken_by(values, self._rows)
         if len(broken):
             (idle,) = np.nonzero(self._idle > most_idle)
             self._drop(idle[idle >= len(self._pool.lasting)])
-            most = 1 + int(ROWS_PER_COLUMN * self._width)
-            self.take_in(broken[np.argsort(-distance[broken])[:most]])
+            most = min(1 + int(ROWS_PER_COLUMN * self._width), MOST_ROWS_A_PASS)
+            self.take_in(broken[:most])
             self._left_rows_out = len(broken) > most
         return bool(len(broken))
 
@@ -156,13 +154,18 @@ class LazyLp:
         return relaxed
 
     def _pass(self, relaxed: Relaxed, cutoff: float, most_idle: int) -> Relaxed | None:
-        """The solution once the rows that this one breaks are in. None if there is no need, or no time."""
+        """The solution once the rows that this one breaks are in. None if there is no need.
+
+        Out of time, it is this one with the bound that has been reached, or None if that is no better.
+        """
         values = relaxed.values
         if values is None or relaxed.reaches(cutoff) or not self.renew_rows(values, most_idle):
             return None
         try:
             return self._solve_once(cutoff)
         except OutOfTime:
+            if self._lp.has_duals() and (bound := self._read().bound).least > relaxed.least:
+                return Relaxed(relaxed.cost, lambda: bound, relaxed.optimum)
             return None
 
     def _solve_once(self, cutoff: float) -> Relaxed:

@@ -31,7 +31,7 @@ class Narrowing:
 def narrow(model: KktModel, profit: float, deadline: Deadline) -> Narrowing:
     """Each tariff price's range over the points of the LP relaxation that earn `profit`, while time lasts."""
     form = Disjunctions.of(model.milp)
-    pool = RowPool(form.program, np.zeros_like(form.cuts), form.cuts)
+    pool = RowPool(form.program, np.zeros_like(form.cuts), form.cuts, family=form.family)
     lp = LazyLp(pool, pool.cold, deadline)
     try:
         least_cost = lp.solve_from_cold(_most_cost(model, profit)).least

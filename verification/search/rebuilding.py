@@ -29,6 +29,7 @@ def with_stored_values(tree: TreeSearch, deadline: Deadline) -> TreeSearch:
 
 def on_narrower_prices(tree: TreeSearch, deadline: Deadline, share: float = REBUILD_BELOW) -> TreeSearch:
     """The same tree, unless the prices can be narrowed to this share."""
+    deadline.check()
     box = tree.narrowed_box(deadline.share(0.2))
     return _rebuilt(tree, deadline, price_box=box) if box.width < share * tree.model.price_box.width else tree
 

@@ -35,7 +35,12 @@ class RowPool:
     """
 
     def __init__(
-        self, program: LinearProgram, lasting: Mask, waiting: Mask, slides: Slides = NO_SLIDES
+        self,
+        program: LinearProgram,
+        lasting: Mask,
+        waiting: Mask,
+        slides: Slides = NO_SLIDES,
+        family: Indices | None = None,
     ) -> None:
         matrix, self._slid_entries = _with_entries_at(program.matrix, slides.row, slides.column)
         self._written = self.program = replace(program, matrix=matrix)
@@ -47,6 +52,7 @@ class RowPool:
         first_rows = np.concatenate([self.lasting, np.flatnonzero(~lasting & ~waiting)])
         self.cold = Footing(first_rows, np.zeros_like(first_rows))
         self._lengths = np.sqrt(program.matrix.power(2).sum(axis=1)).clip(min=LP_TOLERANCE)
+        self._family = np.arange(len(waiting)) if family is None else family
 
     def slid(self, shifts: Array) -> "RowPool":
         """This pool where each slide's most is so much less than it was written for."""
@@ -63,11 +69,19 @@ class RowPool:
         """Each slide's entry in the matrix."""
         return np.asarray(self.program.matrix.data[self._slid_entries])
 
-    def distances(self, values: Array) -> Array:
-        """How far these values are outside each row."""
+    def broken_by(self, values: Array, held: Indices) -> Indices:
+        """The rows that these values are outside of, the furthest first, but for those that are held.
+
+        Of each family it gives one. That mostly settles the others too, which would only slow every pivot.
+        """
         program = self.program
         activity = program.matrix @ values
-        return np.maximum(program.row_lower - activity, activity - program.row_upper) / self._lengths
+        distance = np.maximum(program.row_lower - activity, activity - program.row_upper) / self._lengths
+        distance[held] = 0
+        (broken,) = np.nonzero(distance > LP_TOLERANCE)
+        broken = broken[np.argsort(-distance[broken])]
+        _, first_of_family = np.unique(self._family[broken], return_index=True)
+        return broken[np.sort(first_of_family)]
 
 
 def _with_entries_at(

@@ -6,18 +6,22 @@ import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from adg import load_case
+from adg import generate_case, load_case
 from verification.market import Market
 from verification.model.disjunctions import Disjunctions
 from verification.model.kkt import proven_model
-from verification.search.deadline import Deadline
+from verification.search.deadline import Deadline, OutOfTime
 from verification.search.lazy_lp import WORK_OF_A_SOLVE, LazyLp
 from verification.search.tree.choices import Choices
 
 
+def form_of(case):
+    return Disjunctions.of(proven_model(Market.of(case), with_cuts=True).milp)
+
+
 @pytest.fixture
 def form():
-    return Disjunctions.of(proven_model(Market.of(load_case("paper")), with_cuts=True).milp)
+    return form_of(load_case("paper"))
 
 
 @pytest.fixture
@@ -27,11 +31,44 @@ def lp(monkeypatch, form):
     return LazyLp(pool, pool.cold, Deadline(600, threading.Event()))
 
 
-def test_a_thorough_solve_reaches_the_optimum_that_scipy_finds_with_every_row(form, lp):
-    program = form.program
+def least_cost_by_scipy(program):
     rows = LinearConstraint(program.matrix, program.row_lower, program.row_upper)
-    whole = milp(program.cost, bounds=Bounds(program.lower, program.upper), constraints=rows)
-    assert lp.solve_from_cold(np.inf, thorough=True).least == pytest.approx(whole.fun, abs=1e-3)
+    return milp(program.cost, bounds=Bounds(program.lower, program.upper), constraints=rows).fun
+
+
+class EndsWithinASolve(Deadline):
+    """After so many whole solves, and so many pivots of the next."""
+
+    def __init__(self, solves, pivots):
+        super().__init__(600, threading.Event())
+        self._solves, self._pivots = solves, pivots
+
+    def run(self, model):
+        self._solves -= 1
+        if self._solves >= 0:
+            return super().run(model)
+        if self._solves == -1 and self._pivots:
+            model.set_options(simplex_iteration_limit=self._pivots)
+            model.run()
+        raise OutOfTime
+
+
+def test_a_thorough_solve_reaches_the_optimum_that_scipy_finds_with_every_row(form, lp):
+    least = least_cost_by_scipy(form.program)
+    assert lp.solve_from_cold(np.inf, thorough=True).least == pytest.approx(least, abs=1e-3)
+
+
+def test_a_pass_that_is_cut_short_keeps_the_bound_that_it_has_reached():
+    form = form_of(generate_case("volatile", 0))
+    pool = Choices(form).pool
+
+    def least_and_work(solves, pivots=0):
+        lp = LazyLp(pool, pool.cold, EndsWithinASolve(solves, pivots))
+        return lp.solve_from_cold(np.inf).least, lp.work
+
+    (before, work_before), (after, work_after) = least_and_work(3), least_and_work(4)
+    halfway, _ = least_and_work(3, pivots=(work_after - work_before - WORK_OF_A_SOLVE) // 2)
+    assert before < halfway < after < least_cost_by_scipy(form.program)
 
 
 def test_any_other_ends_with_the_first_pass_that_leaves_no_broken_row_out(monkeypatch, form, lp):

@@ -101,7 +101,7 @@ class Earnings:
             + levels.value[stair] * (supply[one] - least)
             + (most - least) * levels.excess[stair]
         )
-        self._milp.cut(earned[one], at_most)
+        self._milp.cut(earned[one], at_most, family=one)
 
     def _approach_to(self, price: Indices, level: Array) -> Linear:
         """The share that the price has covered of the way between the stairs around the level."""

@@ -49,7 +49,8 @@ class MeterCuts:
         """A price is further over a level than the other is by no more than its lead on that other."""
         variable, level, excess = self._earnings.stairs_of(price)
         at_most = self._earnings.most_excess_over(other[variable], level) + lead[variable]
-        self._milp.cut(excess[self._is_free[variable]], at_most[self._is_free[variable]])
+        is_free = self._is_free[variable]
+        self._milp.cut(excess[is_free], at_most[is_free], family=variable[is_free])
 
     def _limit_supplies(self) -> None:
         """What each would earn at the tariff, which differs from the bus's price only at the meter's ends.

@@ -7,8 +7,8 @@ from verification.model.followers import Followers
 
 # Of the periods of all microgrids. Where a feeder's limits can bind too, a MILP solver's own cuts do more.
 MOST_METERED_ON_A_FEEDER = 1 / 3
-# Beyond this the cuts take longer to write and to solve than a search usually has.
-MOST_VARIABLES = 4000
+# With so many the cuts take a gigabyte, and their root often longer than a search has.
+MOST_VARIABLES = 8000
 # With fewer strands to a shape, branching closes the generators' gap sooner than the larger LP does.
 LEAST_SHARING = 4
 

@@ -20,9 +20,8 @@ class Choices:
         program, self._holds = form.program, form.holds
         height, width = program.matrix.shape
         self._count = form.count
-        self.pool = RowPool(
-            program, np.isin(width + np.arange(height), form.holds.limit), form.cuts, form.slides
-        )
+        is_held = np.isin(width + np.arange(height), form.holds.limit)
+        self.pool = RowPool(program, is_held, form.cuts, form.slides, form.family)
         lower, upper = (ends[self.pool.movable] for ends in program.limit_ends())
         # With the lower ends negated, every hold lowers one of these.
         self._ends = np.concatenate([upper, -lower])
