@@ -72,6 +72,7 @@ class Disjunctions:
         new_limit = np.searchsorted(np.concatenate([kept_columns, milp.width + kept_rows]), holds.limit)
         holds = holds._replace(limit=new_limit)
         cuts, is_implied = np.isin(rows, milp.cut_rows()), rows >= milp.height
+        # An implied row is a family of its own, and its number is beyond any of the MILP's families.
         family = np.concatenate([milp.families()[kept_rows], rows[is_implied]])
         slides, program = Slides.joined(milp.slides).among(rows, kept_columns), whole.part(rows, kept_columns)
         return cls(program, kept_columns, cuts, is_implied, family, slides, holds, len(binaries))

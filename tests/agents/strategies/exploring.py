@@ -1,8 +1,17 @@
-"""For strategies that try one move of `penalty` alone."""
+"""For strategies that try one move of `penalty` alone, and a case to try it on."""
 
 from adg import Offer
 from adg_agents.strategies.penalty.explorer import Explorer
 from adg_agents.strategies.penalty.scale import Openings
+from tests.small_cases import one_microgrid
+
+CAP, GENERATOR_COST = 90, 50
+
+
+def campus(wholesale_price):
+    """It buys 3 MW up to its generator's cost and 1 MW above it, whatever other periods' prices are."""
+    generator = {"cost": GENERATOR_COST, "max_power": 2}
+    return one_microgrid(list(wholesale_price), demand=3, generators=[generator])
 
 
 def opened(strategy):

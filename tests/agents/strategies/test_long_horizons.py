@@ -15,16 +15,8 @@ from adg_agents.strategies.penalty.patcher import Patcher
 from adg_agents.strategies.penalty.patches import draw_patches
 from adg_agents.strategies.penalty.trust_box import FIRST_RADIUS, GROWTH, TrustBox
 from adg_agents.strategies.penalty.turn import Turn
-from tests.agents.strategies.exploring import opened
-from tests.small_cases import REAL_DAYS, on_real_days, one_microgrid
-
-CAP, GENERATOR_COST = 90, 50
-
-
-def campus(wholesale_price):
-    """It buys 3 MW up to its generator's cost and 1 MW above it, whatever other periods' prices are."""
-    generator = {"cost": GENERATOR_COST, "max_power": 2}
-    return one_microgrid(list(wholesale_price), demand=3, generators=[generator])
+from tests.agents.strategies.exploring import CAP, GENERATOR_COST, campus, opened
+from tests.small_cases import REAL_DAYS, on_real_days
 
 
 def optimum_by_hand(wholesale_price):

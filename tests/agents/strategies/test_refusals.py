@@ -6,17 +6,13 @@ import pytest
 from adg import Strategy, negotiate
 from adg_agents.strategies.penalty.climb import Climb
 from adg_agents.strategies.penalty.explorer import Point
-from tests.agents.strategies.exploring import opened
-from tests.small_cases import one_microgrid
+from tests.agents.strategies.exploring import CAP, GENERATOR_COST, campus, opened
 
-WHOLESALE, GENERATOR_COST, CAP = 20, 50, 90
+WHOLESALE = 20
 
 
 @pytest.mark.parametrize("periods", [2, 40])
 def test_a_point_just_past_a_tie_is_refused_then_tidied_and_agreed(periods):
-    """The microgrid buys 3 MW up to its generator's cost and 1 MW above it."""
-    generator = {"cost": GENERATOR_COST, "max_power": 2}
-    case = one_microgrid([WHOLESALE] * periods, demand=3, generators=[generator])
     moved = []
 
     class PastTheTie(Strategy):
@@ -31,7 +27,7 @@ def test_a_point_just_past_a_tie_is_refused_then_tidied_and_agreed(periods):
             climb = Climb(explorer, self.rng, point(CAP, 1), explorer.propose)
             moved.append((yield from climb.move_to(point(GENERATOR_COST + 0.001, 3))))
 
-    run = negotiate(case, PastTheTie, lp="highspy")
+    run = negotiate(campus([WHOLESALE] * periods), PastTheTie, lp="highspy")
     rounds = run.history.rounds
     assert moved == [True]
     assert rounds["accepted"][rounds["phase"] == "proposal"].tolist().count(False) == 1

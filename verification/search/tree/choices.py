@@ -20,8 +20,8 @@ class Choices:
         program, self._holds = form.program, form.holds
         height, width = program.matrix.shape
         self._count = form.count
-        is_held = np.isin(width + np.arange(height), form.holds.limit)
-        self.pool = RowPool(program, is_held, form.cuts, form.slides, form.family)
+        is_in_a_choice = np.isin(width + np.arange(height), form.holds.limit)
+        self.pool = RowPool(program, is_in_a_choice, form.cuts, form.slides, form.family)
         lower, upper = (ends[self.pool.movable] for ends in program.limit_ends())
         # With the lower ends negated, every hold lowers one of these.
         self._ends = np.concatenate([upper, -lower])
